@@ -2,6 +2,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from checkout import Checkout
 from threadpoolctl import threadpool_limits
 
 from softiga._cli import main
@@ -31,3 +32,8 @@ def command(tmp_path, capsys, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def checkout(root, tmp_path):
+    return Checkout(root, tmp_path)

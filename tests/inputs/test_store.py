@@ -39,13 +39,6 @@ def test_a_python_function_is_stored_as_a_table(tmp_path):
     assert solve(loaded.system).energies == pytest.approx(loaded.energies, abs=1e-6)
 
 
-def test_format_1_opens(root):
-    result = load(root / "tests/data/result_format_1.npz")
-    assert result.system == System((1, 1, 1), dict.fromkeys(result.system.pairs, Shape("harmonic")))
-    assert abs(result.energies - np.sqrt(3)) <= result.errors
-    assert result.wavefunction(0, 0, 0) == pytest.approx(np.pi**-0.5, abs=1e-3)
-
-
 def test_a_later_format_asks_for_an_upgrade(root, tmp_path):
     arrays = dict(np.load(root / "tests/data/result_format_1.npz"))
     header = json.dumps({**json.loads(arrays["header"].tobytes()), "format_version": 99})

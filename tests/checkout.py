@@ -1,3 +1,5 @@
+"""A copy of the project for a test to run the workflow in."""
+
 import os
 import re
 import shutil
@@ -7,7 +9,6 @@ import sys
 import time
 from pathlib import Path
 
-import pytest
 import yaml
 
 
@@ -60,8 +61,3 @@ class Checkout:
         """The arguments that run these sweeps."""
         (self.path / "mine.yaml").write_text(yaml.safe_dump({"sweeps": sections}, sort_keys=False))
         return "sweeps", "--configfile", "mine.yaml"
-
-
-@pytest.fixture
-def checkout(root, tmp_path):
-    return Checkout(root, tmp_path)

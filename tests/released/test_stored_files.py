@@ -1,0 +1,85 @@
+"""What earlier releases wrote still opens, whole. tests/data/README.md lists the samples."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from softiga import Discretization, Shape, System, load
+from softiga_studies import config, parquet
+from softiga_studies.sweeps import batch, table
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("*.npz")), ids=lambda path: path.stem)
+def test_a_result_opens_with_all_that_it_holds_and_is_saved_again(path, tmp_path):
+    load(path).save(tmp_path / "again.npz")
+    with np.load(path) as archive:
+        stored = {**json.loads(archive["header"].tobytes()), **archive}
+    for result in (load(path), load(tmp_path / "again.npz")):
+        for name in (
+            "energies", "errors", "kinetic", "potential", "residuals", "threshold", "tolerance",
+            "converged", "searched_to", "parities", "statistics", "notices",
+        ):  # fmt: skip
+            np.testing.assert_equal(getattr(result, name), stored.get(name), err_msg=name)
+        assert list(result.system.masses) == stored["system"]["masses"]
+        assert result.discretization.degree == stored["discretization"]["degree"]
+
+
+@pytest.mark.parametrize(
+    "name", ["formula", "formula_e", "table", "sparse_table", "function"], ids=str
+)
+def test_the_stored_potential_is_the_one_that_gave_the_stored_states(name):
+    """<V> from the loaded potential and wave function; the rule's own error is below 1e-6."""
+    result = load(DATA / f"result_1_{name}.npz")
+    x, step = np.linspace(-30, 30, 600_001, retstep=True)
+    for state, stored in enumerate(result.potential):
+        mean = step * result.system.pairs[1, 2](x) @ result.wavefunction(state, x) ** 2
+        assert mean == pytest.approx(stored, abs=1e-6)
+
+
+def test_three_bodies_by_tolerance():
+    result = load(DATA / "result_format_1.npz")
+    assert result.system == System((1, 1, 1), dict.fromkeys(result.system.pairs, Shape("harmonic")))
+    assert abs(result.energies - np.sqrt(3)) <= result.errors
+    assert result.wavefunction(0, 0, 0) == pytest.approx(np.pi**-0.5, abs=1e-3)
+
+
+def test_three_bodies_on_a_given_mesh():
+    result = load(DATA / "result_1_given_mesh.npz")
+    assert result.system == System.three_body(Shape("gaussian"), 1, "boson")
+    assert result.discretization == Discretization(2, (12, 14), 8, "sinh")
+    x, step = np.linspace(-8, 8, 321, retstep=True)
+    norm = step**2 * np.sum(result.wavefunction(0, x, x[:, np.newaxis]) ** 2)
+    assert norm == pytest.approx(1, abs=1e-5)
+
+
+def test_the_data_of_a_study():
+    frame, parameters = parquet.read(DATA / "study_1.parquet")
+    assert frame["energy"][:2].tolist() == pytest.approx([-0.9777963446, -0.5425519761], abs=1e-9)
+    assert (len(frame), parameters["problem"], parameters["elements"]) == (10, "ratio_1", 80)
+
+
+def test_a_sweep_s_table_is_remade_from_its_stored_batch():
+    stored, parameters = parquet.read(DATA / "sweep_1.parquet")
+    remade = table.gathered(parameters, [parquet.read(DATA / "sweep_batch_1.parquet")[0]])
+    pd.testing.assert_frame_equal(remade[list(stored)], stored)
+    written = pd.read_csv(DATA / "sweep_1.csv")
+    assert list(remade)[: written.shape[1]] == list(written)
+    assert written["energy"].dropna().tolist() == pytest.approx([-0.5, -2, -0.5], abs=1e-9)
+
+
+def test_a_sweep_s_journal():
+    keys = {json.loads(line)["key"] for line in (DATA / "journal-1.jsonl").read_text().splitlines()}
+    rows = [row for point in batch._journalled(DATA, keys).values() for row in point]
+    assert [row["status"] for row in rows].count("ok") == 4
+    assert min(row.get("energy", 0) for row in rows) == pytest.approx(-2, abs=1e-9)
+
+
+def test_the_configuration(root):
+    schema = root / "workflow/schemas/config.schema.yaml"
+    settings = config.checked(config.load_yaml(DATA / "config_1.yaml"), schema)
+    assert settings["meshes"]["three_body"]["half_width"] == 20.4936
