@@ -13,10 +13,10 @@ validation extensions: .venv/installed
 	$(SNAKEMAKE) $@
 
 test: .venv/installed
-	$(IN_VENV) pytest
+	$(IN_VENV) pytest --numprocesses auto --dist worksteal
 
 lint: .venv/installed
-	$(IN_VENV) ruff check . && ruff format --check . && mypy && snakemake --lint
+	$(IN_VENV) ruff check . && ruff format --check . && mypy && lint-imports && snakemake --lint
 
 report: figures
 	$(IN_VENV) snakemake --report report.html

@@ -17,6 +17,10 @@ import softiga
 
 ROOT = Path(__file__).parents[1]
 DEPTHS = np.linspace(0.5, 5, 1000).round(9).tolist()
+_BARE_JOB = """
+if "work" in snakemake.params.keys(): jobs.work(snakemake)
+for path in snakemake.output: open(path, "w").close()
+"""
 
 
 def _snakemake(*arguments: str, cores: int, bare: bool = False) -> float:
@@ -28,7 +32,7 @@ def _snakemake(*arguments: str, cores: int, bare: bool = False) -> float:
             shutil.copy(ROOT / name, folder)
         for script in Path(folder).glob("scripts/*.py") if bare else ():
             imports = re.findall(r"^(?:from|import) .*\n", script.read_text(), re.M)
-            script.write_text("".join(imports) + "for p in snakemake.output: open(p, 'w').close()")
+            script.write_text("".join(imports) + _BARE_JOB)
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
         start = time.perf_counter()
         subprocess.run(command, cwd=folder, check=True, capture_output=True)

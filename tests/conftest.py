@@ -5,7 +5,7 @@ import pytest
 from checkout import Checkout
 from threadpoolctl import threadpool_limits
 
-from softiga._cli import main
+from softiga._io.cli import main
 
 
 @pytest.fixture(scope="session", autouse=True)

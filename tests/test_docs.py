@@ -10,9 +10,9 @@ import pytest
 import yaml
 
 import softiga
-from softiga._cli import main
-from softiga._schema import DiscretizationSection, PotentialSection, ProblemFile
-from softiga._shapes import SHAPES
+from softiga._io.cli import main
+from softiga._io.schema import DiscretizationSection, PotentialSection, ProblemFile
+from softiga._physics.potentials.shapes import SHAPES
 from softiga_studies import claims, config
 from softiga_studies.sweeps.points import Sweep
 
@@ -91,3 +91,13 @@ def test_the_report_counts_the_stored_claims():
     report = (ROOT / "docs/replication.md").read_text()
     counts = re.findall(r"^\| `(?:reproduced|differs)` .* (\d+) \|$", report, re.M)
     assert list(map(int, counts)) == [len(rows) - differing, differing]
+
+
+def test_the_architecture_page_covers_every_folder_and_loose_module():
+    page = (ROOT / "docs/architecture.md").read_text()
+    loose = list(ROOT.glob("src/softiga/*.py"))
+    assert len(loose) <= 10
+    folders = {path.parent for path in ROOT.glob("src/**/*.py")}
+    folders |= {path.parent for path in ROOT.glob("workflow/*/*")}
+    names = [f"{path.name}/`" for path in folders] + [path.name for path in loose]
+    assert [name for name in names if name not in page] == []

@@ -6,23 +6,31 @@
 array([-0.9777963])
 """
 
+from typing import TYPE_CHECKING, Any
+
 from ._depth import depth_for_energy
-from ._discretization import Discretization
 from ._errors import ConvergenceError, InputError
-from ._formula import Formula
-from ._result import Result
-from ._shapes import Shape
+from ._physics.potentials.formula import Formula
+from ._physics.potentials.shapes import Shape
+from ._physics.potentials.table import Table
+from ._physics.system import System
+from ._result.result import Result, load
 from ._solve import solve
-from ._store import load
-from ._system import System
-from ._table import Table
+from ._splines.box.discretization import Discretization
+from ._splines.box.matrices import Matrices
+from ._splines.softness import superconvergent_eta
 from ._version import __version__
+
+if TYPE_CHECKING:
+    from ._io.problem import Problem
 
 __all__ = [
     "ConvergenceError",
     "Discretization",
     "Formula",
     "InputError",
+    "Matrices",
+    "Problem",
     "Result",
     "Shape",
     "System",
@@ -31,4 +39,14 @@ __all__ = [
     "depth_for_energy",
     "load",
     "solve",
+    "superconvergent_eta",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Load what reads problem files, and with it pydantic and PyYAML, only on first use."""
+    if name == "Problem":
+        from ._io.problem import Problem
+
+        return Problem
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,6 @@
 """`python -m softiga`."""
 
-from ._cli import main
+from ._io.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ._errors import ConvergenceError, InputError, finite, positive, whole
-from ._sample import sample
-from ._shapes import Shape
+from ._physics.potentials.shapes import Shape
+from ._physics.survey.sampling import sample
+from ._physics.system import System
 from ._solve import solve
-from ._system import System
 from ._types import Array, Potential
 
 

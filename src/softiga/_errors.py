@@ -5,6 +5,8 @@ import math
 import numbers
 from collections.abc import Iterable
 
+MAX_STATES = 200
+
 
 class InputError(ValueError):
     """The problem cannot be solved as posed. The message names the cause."""
@@ -41,6 +43,15 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     if not number.is_integer() or not low <= number <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {number:g}")
     return int(number)
+
+
+def check_number_of_states(found: int, count: int | None) -> None:
+    """Refuse to look for all states if there are too many."""
+    if count is None and found > MAX_STATES:
+        raise InputError(
+            f"there are {found} or more bound states, and the limit is {MAX_STATES}: "
+            "set states to a number"
+        )
 
 
 def suggestion(word: object, options: Iterable[str]) -> str:

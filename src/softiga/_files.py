@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ._errors import InputError
-
-PathLike = str | os.PathLike[str]
+from ._types import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

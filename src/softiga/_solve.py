@@ -3,23 +3,21 @@
 import math
 from typing import Any, Literal
 
-import numpy as np
-
-from . import _contact
-from ._adapt import Progress, Refinement, choose_degree
-from ._box import Box
-from ._breakup import Breakup
-from ._direct import MAX_STATES
-from ._discretization import AdaptedMesh, Discretization
-from ._errors import InputError, positive, whole
-from ._layout import Layout
-from ._model import Model
-from ._pairs import breakup_of, can_bind
-from ._result import Result
-from ._states import STATISTICS_LABELS, States
-from ._system import System
-from ._table import Table, continuation
-from ._threads import serial_blas
+from ._accuracy import contact
+from ._accuracy.bound_states import bound_states, check_count
+from ._accuracy.spectrum import Spectrum
+from ._accuracy.thresholds import find_breakup
+from ._eigen.threads import serial_blas
+from ._errors import MAX_STATES, InputError, positive, whole
+from ._method import STATISTICS_LABELS, AdaptedMesh, Method
+from ._physics.potentials.table import Table, continuation
+from ._physics.surveyed_system import SurveyedSystem
+from ._physics.system import System
+from ._result.result import Result
+from ._splines.adapted.method import AdaptedSplines
+from ._splines.box.box import Box
+from ._splines.box.discretization import Discretization
+from ._types import Progress
 
 DEFAULT_TOLERANCE = 1e-8
 
@@ -61,12 +59,9 @@ def solve(
     if discretization is None:
         tolerance = DEFAULT_TOLERANCE if tolerance is None else positive("tolerance", tolerance)
         with serial_blas() as workers:
-            model = Model.of(system)
-            if (energy := _contact.two_body_energy(model)) is None:
-                return _to_tolerance(system, model, count, tolerance, workers, progress)
-            loose = -_contact.SPLINE_TOLERANCE * energy
-            result = _to_tolerance(system, model, count, loose, workers, progress)
-            return _contact.sharpened(result, model, energy, tolerance)
+            surveyed = SurveyedSystem.of(system)
+            spectrum, mesh = _to_tolerance(surveyed, count, tolerance, workers, progress)
+        return _result(system, spectrum, mesh, tolerance)
     if not isinstance(discretization, Discretization):
         raise InputError(
             f"discretization must be a Discretization, not {type(discretization).__name__}"
@@ -74,93 +69,75 @@ def solve(
     if tolerance is not None:
         raise InputError("give a tolerance or a discretization, not both")
     with serial_blas() as workers:
-        return _on_box(system, discretization, count, workers)
+        spectrum = _in_box(SurveyedSystem.of(system), discretization, count, workers)
+    return _result(system, spectrum, discretization, None)
 
 
-def _on_box(
-    system: System, discretization: Discretization, count: int | None, workers: int
-) -> Result:
-    model = Model.of(system)
-    box = Box(model, discretization)
-    breakup = breakup_of(model)
-    _check_count(breakup, count)
-    states, pieces = box.solve(count, breakup.threshold - breakup.error, workers)
-    notices = list(box.notices)
-    if count and len(states.energies) < count:
-        notices.append(
-            f"This box and mesh hold {len(states.energies)} of the {count} bound states asked for; "
-            "their other states lie above the threshold."
-        )
-    return _result(
-        system, breakup, states, notices, discretization=discretization, errors=None, _pieces=pieces
-    )
+def _choose_method(system: SurveyedSystem, tolerance: float) -> Method[Any]:
+    """The one place where a method is picked."""
+    return AdaptedSplines.suited_to(system, tolerance)
 
 
 def _to_tolerance(
-    system: System,
-    model: Model,
+    system: SurveyedSystem,
     count: int | None,
     tolerance: float,
     workers: int,
     progress: Progress | None,
-) -> Result:
-    layout = Layout(model)
-    degree = choose_degree(layout, tolerance)
-    breakup = breakup_of(model, degree)
-    if not can_bind(breakup):
-        return _result(
-            system, breakup, States(*np.empty((5, 0))), _fewer(0, count),
-            discretization=AdaptedMesh(degree, layout.name, (), 0), errors=np.empty(0),
-            tolerance=tolerance, searched_to=0.0, _pieces=(),
-        )  # fmt: skip
-    _check_count(breakup, count)
-    loop = Refinement(layout, breakup, count, tolerance, degree)
-    estimate = loop.run(workers, progress)
-    level, found, failure = estimate.level, len(estimate.errors), estimate.failure()
-    notices = [failure] if failure else _fewer(found, count)
-    if found < len(level.energies) and np.diff(level.energies)[found - 1] <= tolerance:
-        notices.append("The next state has the energy of the last one, within the tolerance.")
-    nodes = tuple(tuple(level.meshes[layout.kinds[ray]].nodes.tolist()) for ray in layout.rays)
-    return _result(
-        system, breakup, level.states.take(np.arange(found)), notices,
-        discretization=AdaptedMesh(degree, layout.name, nodes, level.fan.size),
-        errors=estimate.errors, tolerance=tolerance, converged=failure is None,
-        searched_to=None if found == count else loop.goal.depth, _pieces=level.pieces(found),
-    )  # fmt: skip
+) -> tuple[Spectrum, AdaptedMesh]:
+    pair_energy = contact.two_body_energy(system)
+    aim = tolerance if pair_energy is None else -contact.METHOD_TOLERANCE * pair_energy
+    method = _choose_method(system, aim)
+    spectrum, mesh = bound_states(system, method, count, aim, workers, progress)
+    if pair_energy is not None:
+        spectrum = contact.sharpened(spectrum, system, pair_energy, tolerance)
+    return spectrum, mesh
 
 
-def _check_count(breakup: Breakup, count: int | None) -> None:
-    if count is None and breakup.endless:
-        cause = "confine" if breakup.threshold == math.inf else "have a long attractive tail"
-        raise InputError(
-            f"the potentials {cause}, so there are infinitely many bound states: "
-            "set states to a number"
+def _in_box(
+    system: SurveyedSystem, discretization: Discretization, count: int | None, workers: int
+) -> Spectrum:
+    box = Box.of(system, discretization)
+    breakup, _ = find_breakup(system, AdaptedSplines())
+    check_count(breakup, count)
+    states, wave_functions = box.solve(count, breakup.threshold - breakup.error, workers)
+    notices = box.notices
+    if count and len(states.energies) < count:
+        notices += (
+            f"This box and mesh hold {len(states.energies)} of the {count} bound states asked for; "
+            "their other states lie above the threshold.",
         )
-
-
-def _fewer(found: int, count: int | None) -> list[str]:
-    if count is None or found >= count:
-        return []
-    return [f"{count} states were asked for, and the system has {found} bound."]
+    return Spectrum(
+        states=states, wave_functions=wave_functions, threshold=breakup.threshold, notices=notices
+    )
 
 
 def _result(
-    system: System, breakup: Breakup, states: States, notices: list[str], **rest: Any
+    system: System,
+    spectrum: Spectrum,
+    discretization: Discretization | AdaptedMesh,
+    tolerance: float | None,
 ) -> Result:
-    notices += [
+    states = spectrum.states
+    tables = tuple(
         f"Past the table of the pair {i}-{j}, {continuation(potential)}."
         for (i, j), potential in system.pairs.items()
         if isinstance(potential, Table)
-    ]
+    )
     return Result(
         system=system,
+        discretization=discretization,
         energies=states.energies,
-        threshold=float(breakup.threshold) if breakup.threshold < math.inf else None,
+        errors=spectrum.errors,
+        threshold=float(spectrum.threshold) if spectrum.threshold < math.inf else None,
         parities=tuple(map(int, states.parities)),
         statistics=tuple(STATISTICS_LABELS[label] for label in states.statistics),
         kinetic=states.kinetic,
         potential=states.potential,
         residuals=states.residuals,
-        notices=tuple(notices),
-        **rest,
+        tolerance=tolerance,
+        converged=spectrum.converged,
+        searched_to=spectrum.searched_to,
+        notices=spectrum.notices + tables,
+        _wave_functions=spectrum.wave_functions,
     )

@@ -1,11 +1,19 @@
-"""Type aliases."""
+"""The type aliases that every layer shares, and the precision of its numbers."""
 
+import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
 
+EPSILON = sys.float_info.epsilon
+
 Array = NDArray[Any]
+Pair = tuple[int, int]  # of particles
+PathLike = str | os.PathLike[str]
+Progress = Callable[[str], None]  # is given a line of text after each mesh
+ParallelMap = Callable[..., Any]  # the built-in `map`, or that of a thread pool
 
 # V(x) for an array of separations. It may carry two optional attributes:
 #   breakpoints  where V or its slope jumps; these get knots

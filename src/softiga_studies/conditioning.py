@@ -1,19 +1,11 @@
-"""The matrices behind a solve: condition numbers and the limit of the softness.
-
-The solver does not export its matrices, so this module alone reaches into it.
-"""
+"""Condition numbers of the matrices behind a solve, and the same matrices in a textbook solver."""
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 from scipy.sparse.linalg import eigsh
 
 import softiga
-from softiga._box import Box
-from softiga._factor import cholesky
-from softiga._model import Model
-from softiga._patch import Patch
-from softiga._softness import coercivity_limit
-from softiga._stencil import lapack_band, matrix
 
 from . import cases
 from .config import Spec
@@ -21,22 +13,25 @@ from .config import Spec
 _DIGITS = 1e-4  # relative, of the largest eigenvalue
 
 
-def _box(case: Spec, mesh: softiga.Discretization) -> Box:
-    return Box(Model.of(cases.system(case)), mesh)
-
-
 def _shift(case: Spec) -> float:
     """The paper's gamma_0: the least constant that makes the potential positive."""
     return case["beta"] * (2 if "mass_ratio" in case else 1)
 
 
-def _largest(patch: Patch, low: float) -> float:
+def _positive_definite(matrix: sparse.csr_array) -> bool:
+    lower = sparse.tril(matrix, format="coo")
+    band = np.zeros(((lower.row - lower.col).max() + 1, matrix.shape[0]), order="F")
+    band[lower.row - lower.col, lower.col] = lower.data
+    return not lapack.dpbtrf(band, lower=1, overwrite_ab=1)[1]
+
+
+def _largest(hamiltonian: sparse.csr_array, mass: sparse.csr_array, low: float) -> float:
     """The largest eigenvalue, or `low` if that is larger, by bisection on definiteness."""
 
     def above_all(energy: float) -> bool:
-        return cholesky(-lapack_band(patch.stencil(energy))) is not None
+        return _positive_definite(energy * mass - hamiltonian)
 
-    low = max(low, (patch.diagonals[2] / patch.diagonals[0]).max())
+    low = max(low, (hamiltonian.diagonal() / mass.diagonal()).max())
     if above_all(low):
         return low
     while not above_all(high := 2 * low):
@@ -49,23 +44,16 @@ def _largest(patch: Patch, low: float) -> float:
 
 def condition_number(case: Spec, mesh: softiga.Discretization) -> tuple[float, int]:
     """(largest + gamma_0) / (lowest + gamma_0) of the matrix eigenproblem, and its size."""
-    box, largest = _box(case, mesh), 1e-9
-    for sector in box.sectors:
-        largest = _largest(sector.patch, largest)
+    sectors, largest = softiga.Matrices(cases.system(case), mesh).sectors, 1e-9
+    for hamiltonian, mass in sectors:
+        largest = _largest(hamiltonian, mass, largest)
     lowest = softiga.solve(cases.system(case), mesh, states=1).energies[0]
-    size = sum(sector.patch.size for sector in box.sectors)
+    size = sum(mass.shape[0] for _, mass in sectors)
     return (largest + _shift(case)) / (lowest + _shift(case)), size
-
-
-def softness_limit(case: Spec, mesh: softiga.Discretization) -> float:
-    """The eta at which coercivity ends on the first axis of a soft discretization."""
-    return coercivity_limit(list(_box(case, mesh).axes[0].values()))
 
 
 def textbook_ground_state(case: Spec, mesh: softiga.Discretization) -> float:
     """The lowest eigenvalue of the same matrices from ARPACK, with the paper's shift."""
-    patch = _box(case, mesh).sectors[0].patch
-    stiffness, mass = (
-        sparse.csc_array(matrix(s)) for s in (patch.stencil(-_shift(case)), patch.axes[0].mass)
-    )
-    return eigsh(stiffness, 1, mass, sigma=0, v0=np.ones(patch.size))[0][0] - _shift(case)
+    hamiltonian, mass = softiga.Matrices(cases.system(case), mesh).sectors[0]
+    shifted, start = (hamiltonian + _shift(case) * mass).tocsc(), np.ones(mass.shape[0])
+    return eigsh(shifted, 1, mass.tocsc(), sigma=0, v0=start)[0][0] - _shift(case)

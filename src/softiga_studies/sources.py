@@ -27,9 +27,10 @@ def _imported(file: Path, root: Path) -> frozenset[Path]:
 
 
 @cache
-def fingerprint(script: Path, root: Path) -> str:
-    """Of the contents of every file under `root` that the script imports, directly or not."""
-    found = [script]
+def fingerprint(root: Path, *files: Path) -> str:
+    """Of the contents of some files, and of all under `root` that they import, directly or not."""
+    found = list(files)
     for file in found:
         found += _imported(file, root).difference(found)
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(found[1:])))).hexdigest()[:16]
+    digests = sorted(hashlib.sha256(file.read_bytes()).digest() for file in found)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]

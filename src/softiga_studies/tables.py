@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .parquet import whole
+from .parquet import read, whole
 
 _FULL_NAMES = {
     "reference": "Reference",
@@ -55,10 +55,10 @@ def _tex(cell: str) -> str:
     return cell if "$" in cell else cell.replace("_", " ")
 
 
-def eigenvalue_table(data: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Tables 1 and 2, and the formats of their columns."""
+def eigenvalue_table(data: str) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Table 1 or 2 from its data file, and the formats of their columns."""
     rows = []
-    for (name, degree, _), part in data.groupby(
+    for (name, degree, _), part in read(data)[0].groupby(
         ["method", "degree", "eta"], sort=False, dropna=False
     ):
         row = {"method": f"degree {degree:g} {name}" if degree > 2 else _FULL_NAMES[name]}
@@ -69,11 +69,12 @@ def eigenvalue_table(data: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     return frame, {name: ".10f" if "lambda" in name else ".4e" for name in frame.columns[1:]}
 
 
-def timing_table(
-    times: pd.DataFrame, conditions: pd.DataFrame, published: pd.DataFrame
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Tables 3 and 4, and the formats of their columns."""
-    merged = conditions.merge(times).merge(published, how="left", on=["method", "elements"])
+def timing_table(data: str, conditions: str, published: str) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Table 3 or 4 from its files, and the formats of their columns."""
+    paper = pd.read_csv(published, comment="#")
+    paper = paper[paper["table"] == Path(data).stem]
+    ours = read(conditions)[0].merge(read(data)[0])
+    merged = ours.merge(paper, how="left", on=["method", "elements"])
     names = {
         "median": "median_s",
         "fastest": "fastest_s",

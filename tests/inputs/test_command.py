@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import softiga
+from softiga._io.cli import main
 
 WELL = "bodies: 2\npotential: {shape: poschl_teller, beta: 3}\n"
 MESH = "discretization: {degree: 2, elements: 400, half_width: 20, grading: uniform, eta: 1/720}\n"
@@ -56,7 +57,7 @@ def test_a_table_is_found_beside_the_problem_file(tmp_path, capsys):
     x = np.linspace(-9, 9, 19)
     np.savetxt(tmp_path / "v.txt", np.c_[x, x * x / 2])
     (tmp_path / "p.yaml").write_text("bodies: 2\npotential: {table: v.txt}\nstates: 1")
-    assert softiga._cli.main(["solve", str(tmp_path / "p.yaml"), "--json"]) == 0
+    assert main(["solve", str(tmp_path / "p.yaml"), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["energies"] == pytest.approx([0.5], abs=1e-8)
 
 
@@ -121,7 +122,7 @@ def test_no_state_is_status_0(command):
 
 
 def test_long_solves_report_progress(command, monkeypatch):
-    monkeypatch.setattr("softiga._cli._QUIET_SECONDS", 0)
+    monkeypatch.setattr("softiga._io.cli._QUIET_SECONDS", 0)
     assert "mesh 2:" in command(WELL, "--json").err
 
 

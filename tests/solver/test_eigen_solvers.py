@@ -5,9 +5,10 @@ import pytest
 from scipy import linalg
 
 from softiga import Discretization, Formula, Shape, System
-from softiga._box import Box
-from softiga._model import Model
-from softiga._pairs import breakup_of
+from softiga._accuracy.thresholds import find_breakup
+from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._splines.adapted.method import AdaptedSplines
+from softiga._splines.box.box import Box
 
 PAIRS = [(1, 2), (1, 3), (2, 3)]
 CASES = {
@@ -24,9 +25,9 @@ CASES = {
 @pytest.mark.parametrize("degree", [2, 5])
 def test_both_paths_find_the_same_states(name, degree):
     system, half_width, count = CASES[name]
-    model = Model.of(system)
-    box = Box(model, Discretization(degree, (44, 50), half_width, "sinh"))
-    cutoff = breakup_of(model).threshold
+    surveyed = SurveyedSystem.of(system)
+    box = Box.of(surveyed, Discretization(degree, (44, 50), half_width, "sinh"))
+    cutoff = find_breakup(surveyed, AdaptedSplines())[0].threshold
     direct, iterated = (box.solve(count, cutoff, 2, direct=d)[0] for d in (True, False))
     assert len(direct.energies) >= (count or 5)
     assert iterated.energies == pytest.approx(direct.energies, rel=1e-13)
@@ -36,7 +37,11 @@ def test_both_paths_find_the_same_states(name, degree):
 def test_inertia_counts_the_eigenvalues_below_a_shift(seed):
     random = np.random.default_rng(seed)
     system = System(random.uniform(1, 5, 3), dict.fromkeys(PAIRS, Shape("gaussian", 3, 1, 0.2)))
-    patch = Box(Model.of(system), Discretization(seed + 1, (18, 21), 6, "sinh")).sectors[0].patch
+    patch = (
+        Box.of(SurveyedSystem.of(system), Discretization(seed + 1, (18, 21), 6, "sinh"))
+        .sectors[0]
+        .patch
+    )
     identity = np.eye(patch.size)
     values = linalg.eigvalsh(patch.hamiltonian(identity), patch.mass(identity))
     assert patch.factor(values[0] - 1e-6).negatives == 0

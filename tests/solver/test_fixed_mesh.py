@@ -5,8 +5,7 @@ import pytest
 from scipy import linalg
 from scipy.interpolate import BSpline
 
-from softiga import Discretization, InputError, Shape, System, solve
-from softiga._discretization import superconvergent_eta
+from softiga import Discretization, InputError, Matrices, Shape, System, solve, superconvergent_eta
 
 WELL = System.two_body(Shape("poschl_teller", 3))  # -2 and -1/2
 GAUSSIAN = Shape("gaussian", 1)
@@ -60,9 +59,12 @@ def test_three_bodies_match_the_textbook_matrices(degree, etas, symmetric):
     hamiltonian += 1 / 6 * np.kron(m_x, k_y - etas[1] * s_y)
     expected = linalg.eigvalsh(hamiltonian, np.kron(m_x, m_y))[:3]
     mesh = Discretization(degree, nodes=nodes, eta=etas)
-    assert solve(System.three_body(well, 5), mesh, states=3).energies == pytest.approx(
-        expected, abs=1e-11
-    )
+    system = System.three_body(well, 5)
+    assert solve(system, mesh, states=3).energies == pytest.approx(expected, abs=1e-11)
+    sectors = Matrices(system, mesh).sectors
+    spectra = np.concatenate([linalg.eigvalsh(h.toarray(), m.toarray()) for h, m in sectors])
+    assert (len(sectors), len(spectra)) == (4 if symmetric else 1, len(hamiltonian))
+    assert np.sort(spectra)[:3] == pytest.approx(expected, abs=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -105,6 +107,8 @@ def test_eta_past_coercivity_is_refused_with_the_limit(degree, limit):
     with pytest.raises(InputError, match=rf"coercivity limit.*\(1/({limit}\b|{limit - 1}\.99)"):
         solve(WELL, Discretization(degree, 400, 20, eta=1.01 / limit))
     assert len(solve(WELL, Discretization(degree, 400, 20, eta=0.99 / limit)).energies) >= 2
+    (found,) = Matrices(WELL, Discretization(degree, 400, 20, eta=0)).coercivity_limits
+    assert found == pytest.approx(1 / limit, rel=1e-4)  # the shortest wave of 400 elements
 
 
 def test_box_states_above_the_threshold_are_not_reported():

@@ -73,7 +73,7 @@ def test_a_tolerance_below_round_off_is_reported_with_the_best_values():
 def test_a_mesh_at_its_limit_is_reported_with_the_best_values(monkeypatch):
     system = System((1, 1, 1), dict.fromkeys(PAIRS, Shape("square_well", 2)), "boson")
     better = solve(system, states=1, tolerance=1e-5)
-    monkeypatch.setattr("softiga._adapt.MAX_FACTOR_BYTES", 2e7)
+    monkeypatch.setattr("softiga._splines.adapted.next_mesh.MAX_FACTOR_BYTES", 2e7)
     result = solve(system, states=1, tolerance=1e-10)
     assert not result.converged
     assert "cannot lie on mesh lines" in result.notices[0]

@@ -28,8 +28,13 @@ def test_each_change_reruns_just_what_depends_on_it(checkout):
     assert rerun_after("config.yaml", "half_width: 20.4936", "half_width: 20.5") == FOR_TABLE
     assert rerun_after("config.yaml", "fit: [4, 8]", "fit: [4, 9]") == []
     assert rerun_after("src/softiga_studies/plots/style.py", "7.0", "7.25") == ["plot_softness"]
+    assert (
+        rerun_after("src/softiga_studies/paper/eigenvalues.py", "by method", "by kind")
+        == FOR_TABLE[:2]
+    )
+    assert rerun_after("src/softiga/_io/cli.py", "= 1.5", "= 2.25") == []
     everything = sorted(FOR_FIGURE + FOR_TABLE)
-    assert rerun_after("src/softiga/_stencil.py", "= 160", "= 161") == everything
+    assert rerun_after("src/softiga/_splines/stencil.py", "= 160", "= 161") == everything
 
     frame, parameters = parquet.read(checkout.path / "results/references/gaussian_1.parquet")
     assert frame["energy"][0] == pytest.approx(-0.477389977382809, abs=1e-14)
@@ -41,8 +46,11 @@ def test_each_change_reruns_just_what_depends_on_it(checkout):
 
 
 def test_a_killed_run_resumes_and_redoes_its_half_written_file(checkout):
-    data, module = checkout.path / "results/data/figure_04.parquet", "scripts/softness.py"
-    stall = "open(snakemake.output.data, 'w').write('half'); __import__('time').sleep(600)\n"
+    data, module = checkout.path / "results/data/figure_04.parquet", "scripts/compute.py"
+    stall = (
+        "if snakemake.rule == 'softness':\n"
+        "    open(snakemake.output.data, 'w').write('half'); __import__('time').sleep(600)\n"
+    )
     checkout.edit(module, "jobs.compute", stall + "jobs.compute")
     checkout.kill_when(data.exists, FIGURE)
     checkout.edit(module, stall, "")
@@ -63,7 +71,7 @@ def test_a_perturbed_solver_fails_the_claims_check(checkout):
     claims.write_text(groups[0])
     assert "10 reproduced, 0 differs, 0 failed" in checkout.run("results/claims.passed")
     energy = "return self.kinetic + self.potential"
-    checkout.edit("src/softiga/_states.py", energy, energy + " + 2e-9")
+    checkout.edit("src/softiga/_method.py", energy, energy + " + 2e-9")
     assert "FAILED table_1_softiga_lambda_1" in checkout.run("results/claims.passed", fails=True)
     assert set(pd.read_csv(checkout.path / "results/claims.csv")["verdict"]) == {"failed"}
     assert not (checkout.path / "results/claims.passed").exists()

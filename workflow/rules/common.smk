@@ -1,16 +1,23 @@
 """The checked settings, and what the other rule files share."""
 
+import importlib.util
 import os
 import re
+import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+
+ROOT = Path(workflow.basedir)
+if not importlib.util.find_spec("softiga_studies"):  # a plain `pip install .` leaves them out
+    sys.path.insert(0, str(ROOT / "src"))
+    search = [sys.path[0], os.getenv("PYTHONPATH")]
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, search)))  # for the jobs
 
 from softiga_studies import config as configuration
 from softiga_studies import lock, sources
 from softiga_studies.sweeps import points
 
-ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")
 CAPTION = str(ROOT / "workflow/report/caption.rst")
 CAPTIONS = configuration.load_yaml(ROOT / "workflow/report/captions.yaml")
@@ -32,9 +39,26 @@ onstart:
     lock.hold(Path(".snakemake/softiga.lock"))
 
 
-def code(rule):
-    """A fingerprint of what a rule's script imports. As a param, it makes an edit rerun the rule."""
-    return lambda _: sources.fingerprint(ROOT / "scripts" / f"{rule}.py", ROOT / "src")
+def code(script):
+    """A fingerprint of a script and what it imports. As a param, it makes an edit rerun the rule."""
+    return lambda _: sources.fingerprint(ROOT / "src", ROOT / "scripts" / script)
+
+
+def work(script, function):
+    """A function of softiga_studies for a shared script to call, with the fingerprint of both."""
+    source = ROOT / "src/softiga_studies" / f"{function.partition(':')[0].replace('.', '/')}.py"
+    files = ROOT / "scripts" / script, source
+    return lambda _: {"function": function, "code": sources.fingerprint(ROOT / "src", *files)}
+
+
+def computed_by(function):
+    """For scripts/compute.py: "module:name" of a function from settings and tables to a table."""
+    return work("compute.py", function)
+
+
+def drawn_by(function):
+    """For scripts/plot.py: "module:name" of a function from a table and settings to a figure."""
+    return work("plot.py", function)
 
 
 def one_of(names):
@@ -120,3 +144,7 @@ def per_attempt(amount):
 def by_bodies(two, three):
     """As `per_attempt`, for a batch of a sweep."""
     return lambda w, attempt: attempt * (three if SWEEPS[w.sweep].three_bodies else two)
+
+
+SMALL_JOB = {"mem_mb": per_attempt(1000), "runtime": per_attempt(20)}
+LARGE_JOB = {"mem_mb": per_attempt(4000), "runtime": per_attempt(60)}

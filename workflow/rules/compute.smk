@@ -1,212 +1,133 @@
-"""The paper's data. Each rule's params are just the settings that it depends on."""
+"""The paper's data.
+
+A rule names the function in src/softiga_studies that does its work, and the settings that it
+depends on. What it does not state, it inherits: `reference` holds the resources, environment and
+script of every computing rule.
+"""
 
 
+# A septic solution, cached for every study that needs it.
 rule reference:
-    """A septic solution, cached for every study that needs it."""
     output:
         data="results/references/{name}.parquet",
     params:
+        work=computed_by("paper.reference:compute"),
         spec=lambda wildcards: configuration.reference(SETTINGS, wildcards.name),
-        code=code("reference"),
     wildcard_constraints:
         name=one_of(SETTINGS["problems"]),
     resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
+        **SMALL_JOB,
     log:
-        "results/logs/reference/{name}.log",
+        "results/logs/references/{name}.log",
     conda:
         ENVIRONMENT
     script:
-        "../../scripts/reference.py"
+        "../../scripts/compute.py"
 
 
-rule two_body_states:
-    """Two-body wave functions by each method."""
+# Two-body wave functions by each method.
+use rule reference as two_body_states with:
     input:
         references(study("two_body_states")),
     output:
         data="results/data/{name}.parquet",
     params:
+        work=computed_by("paper.states:two_body"),
         spec=study("two_body_states"),
-        code=code("two_body_states"),
     wildcard_constraints:
         name=one_of(SETTINGS["two_body_states"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
     log:
-        "results/logs/two_body_states/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/two_body_states.py"
+        "results/logs/data/{name}.log",
 
 
-rule softness:
-    """The error against eta."""
+# The error against eta.
+use rule two_body_states as softness with:
     input:
         references(study("softness")),
-    output:
-        data="results/data/{name}.parquet",
     params:
+        work=computed_by("paper.softness:compute"),
         spec=study("softness"),
-        code=code("softness"),
     wildcard_constraints:
         name=one_of(SETTINGS["softness"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/softness/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/softness.py"
 
 
-rule convergence:
-    """The error against the mesh."""
+# The error against the mesh.
+use rule two_body_states as convergence with:
     input:
         references(study("convergence")),
-    output:
-        data="results/data/{name}.parquet",
     params:
+        work=computed_by("paper.convergence:compute"),
         spec=study("convergence"),
-        code=code("convergence"),
     wildcard_constraints:
         name=one_of(SETTINGS["convergence"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/convergence/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/convergence.py"
 
 
-rule box_size:
-    """The error against the size of the box."""
+# The error against the size of the box.
+use rule two_body_states as box_size with:
     input:
         references(study("box_size")),
-    output:
-        data="results/data/{name}.parquet",
     params:
+        work=computed_by("paper.box_size:compute"),
         spec=study("box_size"),
-        code=code("box_size"),
     wildcard_constraints:
         name=one_of(SETTINGS["box_size"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/box_size/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/box_size.py"
 
 
-rule three_body_states:
-    """Three-body wave functions."""
-    output:
-        data="results/data/{name}.parquet",
+# Three-body wave functions.
+use rule two_body_states as three_body_states with:
+    input:
+        [],
     params:
+        work=computed_by("paper.states:three_body"),
         spec=study("three_body_states"),
-        code=code("three_body_states"),
     wildcard_constraints:
         name=one_of(SETTINGS["three_body_states"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/three_body_states/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/three_body_states.py"
 
 
-rule eigenvalues:
-    """Three-body eigenvalues by each method."""
+# Three-body eigenvalues by each method.
+use rule two_body_states as eigenvalues with:
     input:
         references(study("eigenvalues")),
-    output:
-        data="results/data/{name}.parquet",
     params:
+        work=computed_by("paper.eigenvalues:compute"),
         spec=study("eigenvalues"),
-        code=code("eigenvalues"),
     wildcard_constraints:
         name=one_of(SETTINGS["eigenvalues"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/eigenvalues/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/eigenvalues.py"
 
 
-rule timing:
-    """Running times, measured with no other job on the machine."""
-    output:
-        data="results/data/{name}.parquet",
+# Running times, measured with no other job on the machine.
+use rule two_body_states as timing with:
+    input:
+        [],
     params:
+        work=computed_by("paper.timing:times"),
         spec=study("timing"),
-        code=code("timing"),
     wildcard_constraints:
         name=one_of(SETTINGS["timing"]),
     threads: 4096  # clipped to --cores, so that the job has them all
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/timing/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/timing.py"
 
 
-rule conditions:
-    """Condition numbers of the problems that are timed."""
+# Condition numbers of the problems that are timed.
+use rule reference as conditions with:
     output:
         data="results/data/{name}_conditions.parquet",
     params:
+        work=computed_by("paper.timing:conditions"),
         spec=study("timing"),
-        code=code("conditions"),
     wildcard_constraints:
         name=one_of(SETTINGS["timing"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
     log:
-        "results/logs/conditions/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/conditions.py"
+        "results/logs/data/{name}_conditions.log",
 
 
-rule side_checks:
-    """Solves for the statements that no figure or table shows."""
+# Solves for the statements that no figure or table shows.
+use rule reference as side_checks with:
     input:
         references(side_checks),
     output:
         data="results/data/side_checks.parquet",
     params:
+        work=computed_by("paper.side_checks:compute"),
         spec=side_checks,
-        code=code("side_checks"),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
     log:
-        "results/logs/side_checks.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/side_checks.py"
+        "results/logs/data/side_checks.log",

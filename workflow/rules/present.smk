@@ -1,123 +1,44 @@
 """Figures and tables, from the data alone."""
 
+# For each plotting rule: the function in src/softiga_studies that draws, the figures, and their
+# place in the report.
+PLOTS = {
+    "two_body_states": ("plots.states:two_body", SETTINGS["two_body_states"], "Figures"),
+    "softness": ("plots.softness:draw", SETTINGS["softness"], "Figures"),
+    "convergence": ("plots.convergence:draw", SETTINGS["convergence"], "Figures"),
+    "box_size": ("plots.box_size:draw", SETTINGS["box_size"], "Figures"),
+    "three_body_states": ("plots.states:three_body", SETTINGS["three_body_states"], "Figures"),
+    "validation": ("plots.validation:draw", ["validation"], "Validation"),
+    **{name: (f"plots.{name}:draw", [name], "Extensions") for name in SETTINGS["extensions"]},
+}
 
-rule plot_two_body_states:
-    """Two-body wave functions."""
-    input:
-        data="results/data/{name}.parquet",
-    output:
-        png=shown("figures/{name}.png", "Figures"),
-        pdf="figures/{name}.pdf",
-    params:
-        caption=caption,
-        code=code("plot_two_body_states"),
-    wildcard_constraints:
-        name=one_of(SETTINGS["two_body_states"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/plot/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/plot_two_body_states.py"
+for kind, (function, figures, category) in PLOTS.items():
 
-
-rule plot_softness:
-    """The error against eta."""
-    input:
-        data="results/data/{name}.parquet",
-    output:
-        png=shown("figures/{name}.png", "Figures"),
-        pdf="figures/{name}.pdf",
-    params:
-        caption=caption,
-        code=code("plot_softness"),
-    wildcard_constraints:
-        name=one_of(SETTINGS["softness"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/plot/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/plot_softness.py"
+    rule:
+        name:
+            f"plot_{kind}"
+        input:
+            data="results/data/{name}.parquet",
+        output:
+            png=shown("figures/{name}.png", category),
+            pdf="figures/{name}.pdf",
+        params:
+            work=drawn_by(function),
+            caption=caption,
+        wildcard_constraints:
+            name=one_of(figures),
+        resources:
+            **SMALL_JOB,
+        log:
+            "results/logs/plot/{name}.log",
+        conda:
+            ENVIRONMENT
+        script:
+            "../../scripts/plot.py"
 
 
-rule plot_convergence:
-    """The error against the mesh."""
-    input:
-        data="results/data/{name}.parquet",
-    output:
-        png=shown("figures/{name}.png", "Figures"),
-        pdf="figures/{name}.pdf",
-    params:
-        caption=caption,
-        code=code("plot_convergence"),
-    wildcard_constraints:
-        name=one_of(SETTINGS["convergence"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/plot/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/plot_convergence.py"
-
-
-rule plot_box_size:
-    """The error against the size of the box."""
-    input:
-        data="results/data/{name}.parquet",
-    output:
-        png=shown("figures/{name}.png", "Figures"),
-        pdf="figures/{name}.pdf",
-    params:
-        caption=caption,
-        code=code("plot_box_size"),
-    wildcard_constraints:
-        name=one_of(SETTINGS["box_size"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/plot/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/plot_box_size.py"
-
-
-rule plot_three_body_states:
-    """Maps of three-body wave functions."""
-    input:
-        data="results/data/{name}.parquet",
-    output:
-        png=shown("figures/{name}.png", "Figures"),
-        pdf="figures/{name}.pdf",
-    params:
-        caption=caption,
-        code=code("plot_three_body_states"),
-    wildcard_constraints:
-        name=one_of(SETTINGS["three_body_states"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/plot/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/plot_three_body_states.py"
-
-
+# Tables 1 and 2, as published and as corrected.
 rule eigenvalue_table:
-    """Tables 1 and 2, as published and as corrected."""
     input:
         data="results/data/{name}.parquet",
     output:
@@ -125,44 +46,28 @@ rule eigenvalue_table:
         md="results/tables/{name}.md",
         tex="results/tables/{name}.tex",
     params:
+        work=work("table.py", "tables:eigenvalue_table"),
         caption=caption,
         note=description,
-        code=code("eigenvalue_table"),
     wildcard_constraints:
         name=one_of(SETTINGS["eigenvalues"]),
     resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
+        **SMALL_JOB,
     log:
         "results/logs/table/{name}.log",
     conda:
         ENVIRONMENT
     script:
-        "../../scripts/eigenvalue_table.py"
+        "../../scripts/table.py"
 
 
-rule timing_table:
-    """Tables 3 and 4, beside the paper's times."""
+# Tables 3 and 4, beside the paper's times.
+use rule eigenvalue_table as timing_table with:
     input:
         data="results/data/{name}.parquet",
         conditions="results/data/{name}_conditions.parquet",
         published=stored("published_times.csv"),
-    output:
-        csv=shown("results/tables/{name}.csv", "Tables"),
-        md="results/tables/{name}.md",
-        tex="results/tables/{name}.tex",
     params:
-        caption=caption,
-        note=description,
-        code=code("timing_table"),
+        work=work("table.py", "tables:timing_table"),
     wildcard_constraints:
         name=one_of(SETTINGS["timing"]),
-    resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    log:
-        "results/logs/table/{name}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/timing_table.py"

@@ -1,13 +1,13 @@
 """Sweeps. The wildcard is a file stem made from the name, and never the name itself."""
 
 
+# Solve those points of a batch that no earlier job has.
 rule sweep_batch:
-    """Solve those points of a batch that no earlier job has."""
     output:
         data="results/sweep_cache/{sweep}/{batch}.parquet",
     params:
         spec=lambda wildcards: SWEEPS[wildcards.sweep].batches[wildcards.batch],
-        code=code("sweep_batch"),
+        code=code("sweep_batch.py"),
     wildcard_constraints:
         sweep=one_of(SWEEPS),
         batch="[0-9a-f]+",
@@ -22,8 +22,8 @@ rule sweep_batch:
         "../../scripts/sweep_batch.py"
 
 
+# One tidy table of all points, which reports those that failed.
 rule sweep_table:
-    """One tidy table of all points, which reports those that failed."""
     input:
         batches,
     output:
@@ -31,12 +31,11 @@ rule sweep_table:
         csv="results/sweeps/{sweep}.csv",
     params:
         spec=lambda wildcards: SWEEPS[wildcards.sweep].spec,
-        code=code("sweep_table"),
+        code=code("sweep_table.py"),
     wildcard_constraints:
         sweep=one_of(SWEEPS),
     resources:
-        mem_mb=per_attempt(2000),
-        runtime=per_attempt(10),
+        **LARGE_JOB,
     log:
         "results/logs/sweep_table/{sweep}.log",
     conda:
@@ -45,24 +44,19 @@ rule sweep_table:
         "../../scripts/sweep_table.py"
 
 
-rule plot_sweep:
-    """Energies against the parameter with the most values."""
+# Energies against the parameter with the most values.
+use rule plot_validation as plot_sweep with:
     input:
         data="results/sweeps/{sweep}.parquet",
     output:
         png=report("figures/sweeps/{sweep}.png", caption=CAPTION, category="Sweeps"),
         pdf="figures/sweeps/{sweep}.pdf",
     params:
+        work=drawn_by("plots.sweep:draw"),
         caption=lambda wildcards: as_text(SWEEPS[wildcards.sweep].caption),
-        code=code("plot_sweep"),
     wildcard_constraints:
         sweep=one_of(SWEEPS),
     resources:
-        mem_mb=per_attempt(2000),
-        runtime=per_attempt(10),
+        **LARGE_JOB,
     log:
         "results/logs/plot_sweep/{sweep}.log",
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/plot_sweep.py"

@@ -5,14 +5,11 @@ pair, which gives a lower bound on the true energy. Adding the diagonal correcti
 kappa_y times the integral of (d phi / dy)^2 over x, makes that an upper bound.
 """
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from softiga import System
-from softiga._problem import problem_from
+from softiga import Problem, System
 
 from .. import sine_basis
 from ..cases import Tables
@@ -47,7 +44,7 @@ def compute(spec: Spec, tables: Tables) -> pd.DataFrame:
     )
     rows = []
     for ratio, energy in exact.items():
-        system = problem_from({**spec["problem"], "mass_ratio": ratio}, Path()).system
+        system = Problem({**spec["problem"], "mass_ratio": ratio}).system
         plain, corrected = approximation(system, spec["grid"])
         values = {"plain": plain, "corrected": corrected, "softIGA": soft[ratio]}
         for method, value in values.items():

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 import softiga
-from softiga._discretization import superconvergent_eta
 
 from .. import cases
-from ..conditioning import condition_number, softness_limit
+from ..conditioning import condition_number
 from ..config import Spec
 from ..methods import fitted_order
 
@@ -38,7 +37,7 @@ def _errors(spec: Spec) -> Iterator[Spec]:
         finest = 2 * round(spec["reference_refinement"] * max(meshes) / 2)
         exact = cases.solved(case, {"degree": _REFERENCE_DEGREE, "eta": 0}, finest, {}).energies[0]
         for degree, soft, elements in itertools.product(spec["degrees"], (0, 1), meshes):
-            eta = soft * superconvergent_eta(degree)
+            eta = soft * softiga.superconvergent_eta(degree)
             result = softiga.solve(cases.system(case), _mesh(case, degree, eta, elements), states=1)
             labels = {"problem": name, "degree": degree, "soft": soft, "eta": eta}
             yield {**labels, "elements": elements, "error": abs(result.energies[0] - exact)}
@@ -49,8 +48,9 @@ def _conditions(spec: Spec) -> Iterator[Spec]:
     part = spec["conditioning"]
     case = spec["cases"][part["problem"]]
     for degree in part["degrees"]:
-        best = superconvergent_eta(degree)
-        limit = softness_limit(case, _mesh(case, degree, best, part["elements"]))
+        best = softiga.superconvergent_eta(degree)
+        matrices = softiga.Matrices(cases.system(case), _mesh(case, degree, best, part["elements"]))
+        (limit,) = matrices.coercivity_limits
         for n, eta in enumerate([best, *np.linspace(0, limit / 2, part["steps"] + 1)]):
             condition = condition_number(case, _mesh(case, degree, eta, part["elements"]))[0]
             labels = {

@@ -1,12 +1,11 @@
 """Every bound state against the mass ratio, and the ratio at which each appears."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from softiga._problem import problem_from
+from softiga import Problem
 
 from ..cases import Tables
 from ..config import Spec
@@ -55,7 +54,7 @@ def _onset(spec: Spec, rank: int, unbound: float, known: dict[float, float]) -> 
             "statistics": spec["statistics"],
             "states": rank + 1,
         }
-        result = problem_from({**spec["problem"], **changes, "tolerance": 1e-9}, Path()).solve()
+        result = Problem({**spec["problem"], **changes, "tolerance": 1e-9}).solve()
         if len(result.energies) > rank and result.converged:
             known[trial], last = math.sqrt(result.threshold - result.energies[rank]), guess
         else:

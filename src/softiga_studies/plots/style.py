@@ -1,14 +1,13 @@
-"""The one style of all figures, and how a plotting job runs."""
+"""The one style of all figures."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import jobs, parquet
+from .. import parquet
 from ..methods import fraction, method_name
 
 WIDTH = 7.0  # inches: two columns of a journal
@@ -69,9 +68,3 @@ def save(draw: Callable[[], Figure], *paths: Path | str) -> None:
             with parquet.whole(path) as draft:
                 figure.savefig(draft, metadata=undated)
             figure.set_layout_engine("none")  # it is laid out now
-
-
-def plot(job: Any, draw: Callable[[pd.DataFrame, Any], Figure]) -> None:
-    """Draw a job's data, given with the settings that they were computed with."""
-    with jobs.logged(job):
-        save(lambda: draw(*parquet.read(job.input.data)), job.output.png, job.output.pdf)

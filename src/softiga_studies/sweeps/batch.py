@@ -11,8 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from softiga import ConvergenceError, InputError
-from softiga._problem import problem_from
+from softiga import ConvergenceError, InputError, Problem
 
 from ..config import Spec
 from .points import digest
@@ -57,7 +56,7 @@ def _journalled(folder: Path, keys: set[str]) -> dict[str, list[Spec]]:
 
 def _rows(problem: Spec) -> list[Spec]:
     try:
-        result = problem_from(problem, Path()).solve()
+        result = Problem(problem).solve()
     except (InputError, ConvergenceError) as error:
         return [{"status": "failed", "reason": str(error)}]
     status = "ok" if result.converged else "not converged"

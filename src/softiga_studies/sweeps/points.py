@@ -96,13 +96,12 @@ class Sweep:
 
     def check(self) -> None:
         """Refuse a mistake that every point has, such as a misspelt key."""
-        from softiga._errors import InputError
-        from softiga._schema import validated
+        from softiga import InputError, Problem  # only a run with sweeps pays for this import
 
         causes = []
         for problem in self.problems():
             try:
-                validated(problem)
+                Problem(problem)
                 return
             except InputError as error:
                 causes.append(str(error))

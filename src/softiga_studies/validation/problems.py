@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from softiga import Formula, Shape, System, Table
-from softiga._stm import contact_levels
+from softiga import Formula, Shape, System, Table, solve
 
 from .. import sine_basis
 from ..sine_basis import Array
@@ -58,12 +57,17 @@ def _sine(
 
 
 def _contact(ratio: float) -> Case:
-    """A heavy pair with a zero potential sends the problem to the splines alone."""
+    """A heavy pair with a zero potential sends the problem to the splines alone.
+
+    Without it, the energies and their errors are those of the integral equation.
+    """
     system = System.three_body(Shape("contact"), ratio, heavy_potential=Shape("gaussian", 0))
 
     def answer() -> tuple[Array, Array]:
-        levels, errors = np.hstack([contact_levels(ratio, sign) for sign in (1, -1)]) / 2
-        return np.sort(levels), errors[np.argsort(levels)]
+        result = solve(System.three_body(Shape("contact"), ratio))
+        if not result.converged or result.errors is None:
+            raise ValueError(" ".join(result.notices))
+        return result.energies, result.errors
 
     return Case(f"contact, ratio {ratio:g}", system, "all", "the integral equation", answer)
 

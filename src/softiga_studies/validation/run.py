@@ -41,3 +41,8 @@ def compute(spec: Spec, _: Tables) -> pd.DataFrame:
                 pd.DataFrame({k: np.resize(v, max(len(true), 1)) for k, v in columns.items()})
             )
     return pd.concat(frames)
+
+
+def gathered(_: Spec, groups: Tables) -> pd.DataFrame:
+    """All groups in one table."""
+    return pd.concat(groups.values())

@@ -1,6 +1,0 @@
-"""Condition numbers."""
-
-from softiga_studies import jobs
-from softiga_studies.paper import timing
-
-jobs.compute(snakemake, timing.conditions)

@@ -1,5 +1,0 @@
-"""True against estimated errors."""
-
-from softiga_studies.plots import style, validation
-
-style.plot(snakemake, validation.draw)

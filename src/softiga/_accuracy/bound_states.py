@@ -1,0 +1,70 @@
+"""From a system and a method to its bound states, with error bars."""
+
+import math
+
+import numpy as np
+
+from softiga._errors import InputError
+from softiga._method import A, AdaptedMesh, Method, States
+from softiga._physics.breakup import Breakup
+from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._types import Progress
+
+from .refinement import refine
+from .spectrum import Spectrum
+from .thresholds import find_breakup
+
+
+def bound_states(
+    system: SurveyedSystem,
+    method: Method[A],
+    count: int | None,
+    tolerance: float,
+    workers: int = 1,
+    progress: Progress | None = None,
+) -> tuple[Spectrum, AdaptedMesh]:
+    """The lowest `count` states, or all, and the mesh that they took."""
+    breakup, bound_pairs = find_breakup(system, method)
+    if not breakup.can_bind:
+        nothing = Spectrum(
+            states=States(*np.empty((5, 0))),
+            wave_functions=None,
+            threshold=breakup.threshold,
+            notices=_fewer_than_asked(0, count),
+            errors=np.empty(0),
+            searched_to=0.0,
+        )
+        return nothing, method.no_mesh(breakup)
+    check_count(breakup, count)
+    bars = refine(method, breakup, bound_pairs, count, tolerance, workers, progress)
+    last, found, failure = bars.approximation, len(bars.errors), bars.failure()
+    notices = (failure,) if failure else _fewer_than_asked(found, count)
+    energies = last.states.energies
+    if found < len(energies) and energies[found] - energies[found - 1] <= tolerance:
+        notices += ("The next state has the energy of the last one, within the tolerance.",)
+    spectrum = Spectrum(
+        states=last.states.take(np.arange(found)),
+        wave_functions=last.wave_functions(found),
+        threshold=breakup.threshold,
+        notices=notices,
+        errors=bars.errors,
+        converged=failure is None,
+        searched_to=None if found == count else bars.goal.search_depth,
+    )
+    return spectrum, last.mesh
+
+
+def check_count(breakup: Breakup, count: int | None) -> None:
+    """Refuse to look for all states if there is no end to them."""
+    if count is None and breakup.endless:
+        cause = "confine" if breakup.threshold == math.inf else "have a long attractive tail"
+        raise InputError(
+            f"the potentials {cause}, so there are infinitely many bound states: "
+            "set states to a number"
+        )
+
+
+def _fewer_than_asked(found: int, count: int | None) -> tuple[str, ...]:
+    if count is None or found >= count:
+        return ()
+    return (f"{count} states were asked for, and the system has {found} bound.",)

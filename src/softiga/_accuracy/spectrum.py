@@ -1,0 +1,19 @@
+"""The bound states as the numerics found them, before they are made into a `Result`."""
+
+from dataclasses import dataclass
+
+from softiga._method import States, WaveFunctions
+from softiga._types import Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Spectrum:
+    """The fields mean what they do in a `Result`, but the threshold of a trap is inf."""
+
+    states: States
+    wave_functions: WaveFunctions | None  # None if there is no state
+    threshold: float
+    notices: tuple[str, ...] = ()
+    errors: Array | None = None
+    converged: bool = True
+    searched_to: float | None = None

@@ -1,0 +1,141 @@
+"""From the contents of a problem file to the arguments of `solve`."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from softiga._depth import depth_for_energy
+from softiga._errors import InputError, positive, whole
+from softiga._physics.potentials.formula import Formula
+from softiga._physics.potentials.shapes import Shape
+from softiga._physics.potentials.table import Table
+from softiga._physics.system import System
+from softiga._result.result import Result
+from softiga._solve import solve
+from softiga._splines.box.discretization import Discretization
+from softiga._types import Pair, PathLike, Potential, Progress
+
+from .document import read_document
+from .schema import PotentialSection, ProblemFile, validated
+
+
+class Problem:
+    """A problem as `softiga solve` takes it, from the keys and values of a problem file.
+
+    The keys are checked at once. Tables, which are looked for in `folder`, are read only when the
+    system is first needed.
+
+    >>> problem = Problem({"bodies": 2, "potential": {"formula": "x^2 / 2"}, "states": 2})
+    >>> problem.solve().energies.round(8)
+    array([0.5, 1.5])
+    """
+
+    def __init__(self, keys: Mapping[str, Any], folder: PathLike = ".") -> None:
+        self._file, self._folder = validated(keys), Path(folder)
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Problem":
+        """From a YAML or JSON file."""
+        return cls(read_document(path), Path(path).parent)
+
+    @property
+    def tables(self) -> tuple[Path, ...]:
+        """The files that it reads."""
+        sections = (self._file.potential, *self._file.pairs.values())
+        return tuple(self._folder / each.table for each in sections if each and each.table)
+
+    @cached_property
+    def system(self) -> System:
+        """Its masses, potentials and statistics."""
+        return _system(self._file, self._folder)
+
+    def solve(self, progress: Progress | None = None) -> Result:
+        """Call `softiga.solve` with its system, states, and tolerance or discretization."""
+        file, given = self._file, None
+        if file.discretization:
+            with _under("discretization"):
+                given = Discretization(**file.discretization.model_dump())
+        states: Any = file.states
+        return solve(self.system, given, states=states, tolerance=file.tolerance, progress=progress)
+
+
+@contextmanager
+def _under(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _system(file: ProblemFile, folder: Path) -> System:
+    masses, shared = _particles(file)
+    statistics = file.statistics.removesuffix("s")
+    identical: Any = file.identical
+    if identical is None and file.mass_ratio is not None and statistics != "any":
+        identical = (1, 2)
+    System(masses, {}, statistics, identical)  # refuse these before a table is read
+
+    sections: dict[Pair, tuple[str, PotentialSection]] = {}
+    for key, section in file.pairs.items():
+        match = re.fullmatch(r"\D*([1-3])\D*([1-3])\D*", key)
+        if not match or max(pair := (int(match[1]), int(match[2]))) > len(masses):
+            raise InputError(
+                f"pairs: {key!r:.40} is not a pair of the {len(masses)} particles, like 1-2"
+            )
+        if pair in sections:
+            raise InputError(f"pairs: the pair {key!r} is given twice")
+        sections[pair] = f"pairs.{key}", section
+    if file.potential:
+        rest = [pair for pair in shared if pair not in sections and pair[::-1] not in sections]
+        if not rest:
+            raise InputError("potential is not used, since pairs gives every pair its own")
+        sections |= dict.fromkeys(rest, ("potential", file.potential))
+    if not sections:
+        raise InputError("the key 'potential' (or 'pairs') is missing")
+
+    built: dict[tuple[str, float], Potential] = {}  # one object is surveyed once
+    pairs = {}
+    for (i, j), (key, section) in sections.items():
+        reduced = 1 / (1 / masses[i - 1] + 1 / masses[j - 1])
+        if (key, reduced) not in built:
+            with _under(key):
+                built[key, reduced] = _potential(section, reduced, folder)
+        pairs[i, j] = built[key, reduced]
+    return System(masses, pairs, statistics, identical)
+
+
+def _particles(file: ProblemFile) -> tuple[tuple[float, ...], list[Pair]]:
+    """The masses, and the pairs that the key `potential` stands for."""
+    if file.masses is not None:
+        if file.mass_ratio is not None or file.bodies not in (None, len(file.masses)):
+            raise InputError("give either masses, or bodies and mass_ratio, not both")
+        return file.masses, list(itertools.combinations(range(1, len(file.masses) + 1), 2))
+    if file.bodies is None:
+        raise InputError("the key 'bodies' (or 'masses') is missing")
+    if whole("bodies", file.bodies, 2, 3) == 2:
+        if file.mass_ratio is not None:
+            raise InputError("two bodies have no mass_ratio: remove it, or give masses")
+        model = System.two_body(abs)
+    elif file.mass_ratio is None:
+        raise InputError("the key 'mass_ratio' is missing: three bodies need it")
+    else:
+        model = System.three_body(abs, positive("mass_ratio", file.mass_ratio))
+    return tuple(model.masses), list(model.pairs)
+
+
+def _potential(section: PotentialSection, reduced_mass: float, folder: Path) -> Potential:
+    if section.formula is not None:
+        return Formula(section.formula, section.breakpoints, section.parameters)
+    if section.table is not None:
+        return Table.read(folder / section.table, section.interpolation, section.mirror)
+    name = str(section.shape).replace("poeschl", "poschl")
+    shape = Shape(name, section.beta or 0.0, section.width, section.center)
+    if section.two_body_energy is None:
+        return shape
+    beta = depth_for_energy(shape, section.two_body_energy, reduced_mass=reduced_mass)
+    return replace(shape, beta=beta)

@@ -1,0 +1,121 @@
+"""Find where a potential is not smooth, and where its integrals must be split."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from softiga._errors import InputError
+from softiga._quadrature import gauss
+from softiga._types import Array, Potential
+
+from .sampling import not_finite
+
+MAX_PANELS = 20_000
+_ORDER = 16
+_UNIT = 1e-2  # nearer to 0 than this, lengths are no longer judged relative to x
+
+
+@cache
+def _panel_rule() -> tuple[Array, Array]:
+    """Chebyshev points of [0, 1], and the map from values there to the last 3 coefficients."""
+    points = chebyshev.chebpts2(_ORDER)
+    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, _ORDER - 1))[-3:].T
+
+
+def find_roughness(potential: Potential, edges: Array, scale: float) -> tuple[Array, Array]:
+    """The steps and kinks of V, and the points to add to `edges` for V to be smooth between.
+
+    `scale` is a typical energy. No round number may be among the edges but 0, since a kink on an
+    edge is not seen.
+    """
+    rough, added = _bisect(potential, edges[:-1], edges[1:], scale)
+    astride = _bisect(potential, np.array([-np.euler_gamma * _UNIT]), np.array([_UNIT]), scale)[0]
+    low, high = np.hstack([rough, astride])
+    order = np.argsort(low)
+    low, high = low[order], high[order]
+    apart = np.flatnonzero(np.diff(low) > 3e-5 * np.maximum(np.abs(low[1:]), _UNIT)) + 1
+    groups = np.split(np.arange(len(low)), apart) if len(low) else []
+    narrowest = [group[np.argmin((high - low)[group])] for group in groups]
+    return _pinpoint(potential, low[narrowest], high[narrowest], scale), added
+
+
+def seams_between(potential: Potential, edges: Array, breakpoints: Array, scale: float) -> Array:
+    """The points that are still to be added to `edges` once the breakpoints are among them."""
+    edges = np.union1d(edges, breakpoints)
+    gap = 1e-13 * np.maximum(np.abs(edges), _UNIT) * np.isin(edges, breakpoints)
+    low, high = (edges + gap)[:-1], (edges - gap)[1:]
+    return _bisect(potential, low[low < high], high[low < high], scale)[1]
+
+
+def _bisect(potential: Potential, low: Array, high: Array, scale: float) -> tuple[Array, Array]:
+    """Halve panels until V is a polynomial on each. Returns the tiny panels, and the new edges."""
+    points, to_tail = _panel_rule()
+    added, tiny = np.empty(0), np.empty((2, 0))
+    while len(low):
+        values = potential(low[:, np.newaxis] + np.outer(high - low, points))
+        size = scale + np.abs(values).max(axis=1)
+        width, distance = high - low, np.maximum(-low, high)
+        # The second term is the rounding of x itself.
+        noise = 1e-12 * size + 1e-15 * np.ptp(values, axis=1) * distance / width
+        tails = np.abs(values @ to_tail).max(axis=1)
+        split = (tails > noise) & (width > 1e-14 * np.maximum(distance, _UNIT))
+        if len(added):
+            ended = ~split & (width < 1e-5 * np.maximum(distance, _UNIT))
+            tiny = np.append(tiny, [low[ended], high[ended]], axis=1)
+        middle = (low[split] + high[split]) / 2
+        if len(added) + len(middle) > MAX_PANELS:
+            if (tails > 1e-3 * size).any():
+                where = low[np.argmax(tails / size)]
+                raise InputError(f"it oscillates too much or is too rough near x = {where:.6g}")
+            break  # a small ripple, as of interpolated data; the error estimates include it
+        added = np.append(added, middle)
+        low, high = np.append(low[split], middle), np.append(middle, high[split])
+    return tiny, np.unique(added)
+
+
+def _pinpoint(potential: Potential, low: Array, high: Array, scale: float) -> Array:
+    """The roundest number at the step or kink in or beside each panel. A pole is refused."""
+    if not len(low):
+        return low
+    width = high - low
+    low, high = low - width, high + width
+    for _ in range(60):
+        middle = (low + high) / 2
+        left, centre, right = potential(np.array([low, middle, high]))
+        first = np.abs(centre - left) >= np.abs(right - centre)
+        low, high = np.where(first, low, middle), np.where(first, middle, high)
+    unit = np.maximum(np.abs(low), _UNIT)
+    for side in (-1, 1):
+        near, mid, far = potential(low + side * np.outer([1e-11, 1e-8, 1e-5], unit))
+        poles = np.abs(near - mid) > 0.5 * np.abs(mid - far) + 1e-6 * (scale + np.abs(far))
+        if poles.any():
+            raise not_finite(round(low[poles][0], 12), np.inf)
+    before, after = potential(np.array([low - 4e-16 * unit, high + 4e-16 * unit]))
+    doubt = np.where(np.abs(after - before) > 1e-9 * scale, 1e-15 * unit, 3 * width)
+    return np.array([_roundest(*pair) for pair in zip(low.tolist(), doubt, strict=True)])
+
+
+def _roundest(x: float, doubt: float) -> float:
+    candidates = (round(x, digits) + 0.0 for digits in range(20))
+    return next((near for near in candidates if abs(near - x) <= doubt), x)
+
+
+def needed_edges(potential: Potential, edges: Array, scale: float) -> Array:
+    """Those of `edges` without which a Gauss rule would miss some of the integral of V.
+
+    The panels are merged pairwise in a binary tree, so each edge is inside one smallest merger.
+    """
+
+    def integrals(ends: Array) -> tuple[Array, Array]:
+        points, weights = gauss(ends, 8)
+        terms = potential(points) * weights
+        return terms.sum(axis=-1).ravel(), np.abs(terms).sum(axis=-1).ravel()
+
+    index = np.arange(1, len(edges) - 1)
+    reach = index & -index
+    ends = np.stack([index - reach, np.minimum(index + reach, len(edges) - 1)], axis=1)
+    merged, size = integrals(edges[ends])
+    fine = np.add.reduceat(np.append(integrals(edges)[0], 0), ends.ravel())[::2]
+    width = np.diff(edges[ends]).ravel()
+    return edges[index[np.abs(merged - fine) > 1e-14 * size + 1e-16 * scale * width]]

@@ -1,0 +1,49 @@
+"""Calling a user's potential."""
+
+import numpy as np
+
+from softiga._errors import InputError
+from softiga._types import Array, Potential
+
+
+def sample(potential: Potential, x: Array) -> Array:
+    """V(x) as floats of the shape of x, also from a function that takes one number at a time."""
+    with np.errstate(all="ignore"):
+        try:
+            values = np.asarray(potential(x.flatten()))
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            values = np.array([_sample_one(potential, point) for point in x.ravel().tolist()])
+    if values.dtype.kind not in "fiub" or values.shape not in ((), (x.size,)):
+        raise InputError("it must return one real number for each x")
+    if not values.ndim:
+        return np.full(x.shape, float(values))
+    return values.astype(float, copy=False).reshape(x.shape)
+
+
+def _sample_one(potential: Potential, x: float) -> float:
+    try:
+        return potential(x)
+    except (ArithmeticError, ValueError):
+        return np.nan
+
+
+def sample_finite(potential: Potential, x: Array) -> Array:
+    """As `sample`, but refuse a value that is not finite."""
+    values = sample(potential, x)
+    if not np.isfinite(values).all():
+        bad = np.flatnonzero(~np.isfinite(values))
+        worst = bad[np.abs(x.ravel()[bad]).argmin()]
+        raise not_finite(x.ravel()[worst], values.ravel()[worst])
+    return values
+
+
+def not_finite(x: float, value: float) -> InputError:
+    """The refusal of a potential that has this value at x."""
+    if np.isnan(value):
+        return InputError(f"it is not a number (NaN) at x = {x:.6g}")
+    return InputError(
+        f"it is singular at x = {x:.6g}; soften it, as in 1/sqrt(x^2 + a^2), "
+        "or give a hard wall a large finite height"
+    )

@@ -1,0 +1,97 @@
+"""The format of a stored result: its fields as a header and arrays, and back.
+
+docs/reference.md describes it. A change to it needs a new FORMAT_VERSION, and `read` must go on
+reading the old ones, of which tests/data keeps samples.
+"""
+
+import dataclasses
+import os
+import zipfile
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+from softiga._errors import InputError
+from softiga._method import AdaptedMesh
+from softiga._physics.potentials.description import describe, described
+from softiga._physics.potentials.formula import Formula
+from softiga._physics.potentials.shapes import Shape
+from softiga._physics.potentials.table import Table
+from softiga._physics.survey.tabulation import tabulated
+from softiga._physics.system import System
+from softiga._splines.box.discretization import Discretization
+from softiga._splines.wave_functions import SplineWaveFunctions
+from softiga._types import Array, PathLike
+from softiga._version import __version__
+
+from . import npz
+
+FORMAT = "softiga-result"
+FORMAT_VERSION = 1
+_ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
+_VALUES = ("threshold", "tolerance", "converged", "searched_to")
+_TUPLES = ("parities", "statistics", "notices")
+_REACH_WITHOUT_STATES = 1e3
+
+
+def write(fields: Mapping[str, Any], path: PathLike) -> None:
+    """Store the fields of a `Result`."""
+    system, notices, pairs = fields["system"], list(fields["notices"]), []
+    functions = fields["_wave_functions"] if len(fields["energies"]) else None
+    reach = 2 * (functions.reach if functions else _REACH_WITHOUT_STATES)
+    for (i, j), potential in system.pairs.items():
+        if not isinstance(potential, Shape | Formula | Table):
+            potential = tabulated(potential, reach)
+            notices.append(f"The potential of the pair {i}-{j} was a function, stored as a table.")
+        pairs.append([i, j, describe(potential)])
+    entries, arrays = functions.stored() if functions else ({"degrees": []}, {})
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "softiga_version": __version__,
+        "system": {**vars(system), "pairs": pairs},
+        "discretization": dataclasses.asdict(fields["discretization"]),
+        **entries,
+        **{name: fields[name] for name in _VALUES + _TUPLES},
+        "notices": notices,
+    }
+    npz.write(path, header, {n: fields[n] for n in _ARRAYS if fields[n] is not None} | arrays)
+
+
+def read(path: PathLike) -> dict[str, Any]:
+    """The fields of a `Result`, from a file of any version."""
+    name = repr(os.fspath(path))
+    try:
+        header, arrays = npz.read(path)
+        if header["format"] != FORMAT:
+            raise ValueError
+        if header["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"it has format version {header['format_version']}, and this release reads "
+                f"up to {FORMAT_VERSION}: upgrade softiga"
+            )
+        return _fields(header, arrays)
+    except InputError as error:
+        raise InputError(f"cannot load {name}: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot load {name}: {error.strerror or 'it is damaged'}") from None
+    except (
+        zipfile.BadZipFile, zlib.error, EOFError, KeyError, MemoryError, RuntimeError, TypeError,
+        ValueError,
+    ):  # fmt: skip
+        raise InputError(f"cannot load {name}: it is not a softiga result, or is damaged") from None
+
+
+def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
+    pairs = {(i, j): described(values) for i, j, values in header["system"]["pairs"]}
+    system, mesh = System(**{**header["system"], "pairs": pairs}), header["discretization"]
+    fields: dict[str, Any] = {"system": system, **{name: header[name] for name in _VALUES}}
+    fields |= {name: tuple(header[name]) for name in _TUPLES}
+    fields |= {name: arrays.get(name) if name == "errors" else arrays[name] for name in _ARRAYS}
+    if "coordinates" in mesh:
+        nodes = tuple(map(tuple, mesh["nodes"]))
+        fields["discretization"] = AdaptedMesh(**{**mesh, "nodes": nodes})
+    else:
+        fields["discretization"] = Discretization(**mesh)
+    fields["_wave_functions"] = SplineWaveFunctions.from_stored(header, arrays, system.masses)
+    return fields

@@ -1,0 +1,1 @@
+"""Splines on a patch for each ordering of the particles, with meshes chosen for a tolerance."""

@@ -1,0 +1,224 @@
+"""The mesh to start from, read off the potentials before anything is solved.
+
+It must see every well and every valley, since refinement only improves what a solution shows. The
+constants only set where refinement starts. The error bar judges where it ends.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from softiga._errors import InputError, check_number_of_states
+from softiga._method import Goal
+from softiga._physics.breakup import apart, together
+from softiga._physics.orderings import PatchLayout, Ray
+from softiga._types import Array, Pair
+
+from .pair_sizes import PairSizes
+from .ray_mesh import MAX_RAY_ELEMENTS, STEEP, WALL_ZONE, RayMesh, element_count, graded, ray_mesh
+
+# Where every ray is looked at, besides the points of its potentials: 1e-9 to 3e13, three an octave.
+_GRID = 2.0 ** (np.arange(-30 * 3, 45 * 3) / 3)
+
+# Element sizes. A higher degree takes longer elements in proportion.
+_DEGREES_PER_FEATURE = 10  # this degree resolves a potential with one element a length scale
+_DEGREES_PER_RADIAN = 9  # and this one a wave with one element a radian
+_CONTACT_DECAYS = (
+    0.5  # the element at a contact, in units of kappa / g: a quarter of a decay length
+)
+_VALLEY_ERROR = 1e-7  # of the binding scale; the first mesh holds no pair better than this
+_GENTLE = 0.4  # the slope of element size against distance where states are expected
+_CORE_SHARE = 0.25  # of the usual length: where states are expected, and the longest first element
+_ORIGIN_RATIO = 3  # all rays meet at the origin, so none may start much coarser than another
+
+# The highest energy of the states, from the WKB phase along the ray.
+_SURE_SHARE = 0.8  # of the states that the phase counts: so many exist, whatever WKB's error
+_PHASE_SHARE = 0.6  # of a whole state's phase that falls on one ray, unless statistics halves them
+
+# The length of a ray.
+_TYPICAL_BINDING = 0.05  # of the binding scale; a weaker state makes the wall move later
+_LEAST_FALL = 1e4  # of a state's weight at the wall, however loose the tolerance
+_SEARCH_DECAYS = 4  # decay lengths in the box of the most weakly bound state that is looked for
+_FELT_STRENGTH = 0.01  # (E - V) t^2 / kappa; far below the 1/4 at which a tail begins to bind
+_FELT_DEPTH = 1e-3  # E - V, in units of the binding; less does not delay the decay
+
+# Relative distances that round-off cannot tell from zero.
+_ENERGY_BLUR = 1e-13
+_AT_ORIGIN, _SAME_CORNER = 1e-9, 1e-7  # nearer corners would make slivers of elements
+_BESIDE_CORNER = 3e-11  # takes in the points that the survey puts on both sides of a step
+
+Demand = tuple[Array, Array | float]  # points t of a ray, and the element sizes wanted there
+
+
+def first_meshes(
+    layout: PatchLayout, goal: Goal[Any], degree: int, bound: Mapping[Pair, PairSizes]
+) -> dict[Ray, RayMesh]:
+    """A mesh for each kind of ray. `bound` has the pairs (i < j) that bind."""
+    bound = {**bound, **{(j, i): sizes.mirrored() for (i, j), sizes in bound.items()}}
+    kinds = dict.fromkeys(layout.kinds.values())
+    plans = {ray: _RayPlan(layout, goal, degree, bound, ray) for ray in kinds}
+    finest = min(graded(plan.t, plan.sizes, _GENTLE)[0] for plan in plans.values())
+    return {ray: plan.mesh(_ORIGIN_RATIO * finest) for ray, plan in plans.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class _RayPlan:
+    """The element sizes that are wanted at points t of one ray, and its length."""
+
+    layout: PatchLayout
+    goal: Goal[Any]
+    degree: int
+    bound: Mapping[Pair, PairSizes]
+    ray: Ray
+
+    @cached_property
+    def _offsets(self) -> dict[Pair, float]:
+        """For the pairs that part along the ray, their distance at t = 0."""
+        origin = self.layout.system.origin
+        return {(i, j): origin[i] - origin[j] for i, j in self.layout.separated(self.ray)}
+
+    @cached_property
+    def _kappas(self) -> list[float]:
+        """The weight of -d^2/dt^2 on each patch along the ray."""
+        patches = (patch for patch in self.layout.patches if self.ray in patch)
+        return [self.layout.kappa(patch).diagonal()[patch.index(self.ray)] for patch in patches]
+
+    @cached_property
+    def _breakpoints(self) -> Array:
+        potentials = self.layout.system.potentials
+        each = [potentials[pair].breakpoints - offset for pair, offset in self._offsets.items()]
+        return np.unique(np.concatenate([[], *each]))
+
+    @cached_property
+    def _corners(self) -> Array:
+        """The steps and kinks that get a node."""
+        ahead = self._breakpoints > _AT_ORIGIN * np.abs(self._breakpoints).max(initial=0)
+        corners = self._breakpoints[ahead]
+        return corners[np.diff(corners, prepend=0) > _SAME_CORNER * corners]
+
+    @cached_property
+    def _feature_sizes(self) -> tuple[Array, Array]:
+        """Ascending points, and the sizes there that resolve the potentials and the bound pairs."""
+        demands: list[Demand] = [(np.append(0, _GRID), np.inf)]
+        for pair, offset in self._offsets.items():
+            demands += self._demands(pair, offset)
+        t = np.concatenate([np.abs(t) for t, _ in demands])
+        sizes = np.concatenate([np.broadcast_to(size, t.shape) for t, size in demands])
+        order = np.argsort(t, kind="stable")
+        return t[order], sizes[order]
+
+    @property
+    def t(self) -> Array:
+        return self._feature_sizes[0]
+
+    def _demands(self, pair: Pair, offset: float) -> list[Demand]:
+        """What resolves one pair's potential and ground state."""
+        goal, v = self.goal, self.layout.system.potentials[pair]
+        ahead = v.x >= offset
+        sizes = v.sizes[ahead] * self.degree / _DEGREES_PER_FEATURE
+        if self.layout.oblique(*pair):  # then a feature at t lies across all of [0, t]
+            sizes = np.minimum.accumulate(sizes[::-1])[::-1]
+        demands: list[Demand] = [(v.x[ahead] - offset, sizes)]
+        if v.contact:
+            demands.append((np.zeros(1), _CONTACT_DECAYS * min(self._kappas) / abs(v.contact)))
+        if (state := self.bound.get(pair)) is not None:
+            # A valley that is resolved less well than the search depth would hide what is sought.
+            error = goal.search_depth
+            if error is None:
+                error = max(goal.tolerance, _VALLEY_ERROR * goal.breakup.scale)
+            ahead, scaled = state.x >= offset, state.sizes * error ** (0.5 / self.degree)
+            demands.append((state.x[ahead] - offset, scaled[ahead]))
+        return demands
+
+    @cached_property
+    def _potential(self) -> Array:
+        """At the points t, without the pair that stays together."""
+        total = np.zeros(len(self.t))
+        for pair, offset in self._offsets.items():
+            total += self.layout.system.potentials[pair](offset + self.t)
+        return total
+
+    def _wave_numbers(self, energy: Array | float) -> Array:
+        return np.sqrt(np.maximum(energy - self._potential, 0) / min(self._kappas))
+
+    def _highest_possible(self) -> float:
+        """The potential that no bound state gets past along this ray."""
+        system, breakup = self.layout.system, self.goal.breakup
+        limit = breakup.threshold
+        if system.bodies > 2:  # what the other pairs gain, this ray's may spend on climbing a wall
+            spare = limit - sum(system.potentials[pair].minimum for pair in system.interacting)
+            limit = min(apart(system, self.ray), self._potential.min() + spare + breakup.scale)
+        return min(limit, self._potential.max())
+
+    @cached_property
+    def _top_energy(self) -> float:
+        """The potential up to which the wanted states reach along this ray, by the WKB rule."""
+        count, limit, widths = self.goal.count, self._highest_possible(), np.gradient(self.t)
+        phase = self._wave_numbers(limit - _ENERGY_BLUR * abs(limit)) @ widths
+        if count is None:
+            check_number_of_states(int(_SURE_SHARE * phase / math.pi), None)
+            return limit
+        axes = len(self.layout.patches[0])
+        nodes_of_last_state = axes * count ** (1 / axes) + 1
+        share = 1.0 if self.layout.system.exchange else _PHASE_SHARE
+        wanted = math.pi * nodes_of_last_state * share
+        if phase <= wanted:
+            return limit
+        energies = np.append(np.unique(np.minimum(self._potential, limit))[:-1:3], limit)
+        phases = self._wave_numbers(energies[:, np.newaxis]) @ widths
+        return float(np.interp(wanted**2, phases**2, energies))
+
+    @cached_property
+    def sizes(self) -> Array:
+        """They also resolve the local wavelength, and the decay on the high side of a step."""
+        t, corners = self.t[:, np.newaxis], self._breakpoints
+        corners = corners[corners > _AT_ORIGIN * np.abs(corners).max(initial=0)]
+        at_step = (np.abs(t - np.append(corners, 0)) < _BESIDE_CORNER * (t + 1)).any(axis=1)
+        decay = np.sqrt(np.abs(self._top_energy - self._potential) / min(self._kappas)) / 2
+        rates = np.maximum(self._wave_numbers(self._top_energy), decay * at_step)
+        wave_sizes = self.degree / _DEGREES_PER_RADIAN / np.maximum(rates, 1e-300)
+        return np.minimum(self._feature_sizes[1], wave_sizes)
+
+    def _decay_distance(self, binding: float, decays: float) -> float:
+        """How far out a state that is bound by so much has decayed so many times."""
+        breakup, system, t = self.goal.breakup, self.layout.system, self.t
+        energy, kappa = self._top_energy, max(self._kappas)
+        if (channel := breakup.channels[self.ray]) < math.inf:
+            energy = min(energy, apart(system, self.ray) - (channel - breakup.threshold) - binding)
+            if together(system, self.ray) in breakup.bound:
+                kappa = system.inverse_mass(self.ray)
+        depths = self._top_energy - self._potential
+        felt = depths * t**2 > _FELT_STRENGTH * min(self._kappas)
+        felt &= depths > _ENERGY_BLUR * abs(self._top_energy) + _FELT_DEPTH * binding
+        last = np.flatnonzero(felt).max(initial=0)
+        rates = np.sqrt(np.maximum(self._potential[last:] - energy, 0) / kappa)
+        phases = np.cumsum(np.diff(t[last:]) * np.sqrt(rates[1:] * rates[:-1]))
+        return float(np.interp(decays, np.append(0, phases), t[last:]))
+
+    def _usual_length(self) -> float:
+        """It holds the bound pairs and a state of typical binding, short of the wall's zone."""
+        scale = self.goal.breakup.scale
+        decays = 0.5 * math.log(max(scale / self.goal.tolerance, _LEAST_FALL)) + 1
+        pairs = (self.bound[p].x[-1] - at for p, at in self._offsets.items() if p in self.bound)
+        reach = max([self._decay_distance(_TYPICAL_BINDING * scale, decays), *pairs])
+        return reach / (1 - WALL_ZONE)
+
+    def mesh(self, first_size: float) -> RayMesh:
+        """With an element of at most `first_size` at the origin."""
+        length = usual = self._usual_length()
+        if self.goal.search_depth is not None:
+            length = max(length, self._decay_distance(self.goal.search_depth, _SEARCH_DECAYS))
+        end, core = np.searchsorted(self.t, length), _CORE_SHARE * usual
+        t, sizes = np.append(self.t[:end], length), np.append(self.sizes[:end], np.inf)
+        sizes[0] = min(sizes[0], first_size, core)
+        sizes = graded(t, np.where(t < core, graded(t, sizes, _GENTLE), sizes), STEEP)
+        if element_count(t, sizes)[-1] > MAX_RAY_ELEMENTS:
+            raise InputError(
+                f"the potential needs more than the limit of {MAX_RAY_ELEMENTS} elements: "
+                "its features or wavelengths are too fine for its extent"
+            )
+        return ray_mesh(t, sizes, self._corners)
