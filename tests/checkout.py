@@ -19,7 +19,7 @@ class Checkout:
         self.path = path
         for name in ("workflow", "profiles", "scripts", "src", "examples"):
             shutil.copytree(root / name, path / name)
-        for name in ("Snakefile", "config.yaml", "environment.yml"):
+        for name in ("Snakefile", "config.yaml", "environment.yml", "requirements.txt"):
             shutil.copy(root / name, path)
 
     def start(self, *arguments):

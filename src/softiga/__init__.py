@@ -6,10 +6,12 @@
 array([-0.9777963])
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._depth import depth_for_energy
 from ._errors import ConvergenceError, InputError
+from ._physics.potentials.expression import read_number
 from ._physics.potentials.formula import Formula
 from ._physics.potentials.shapes import Shape
 from ._physics.potentials.table import Table
@@ -22,6 +24,7 @@ from ._splines.softness import superconvergent_eta
 from ._version import __version__
 
 if TYPE_CHECKING:
+    from ._io.document import read_yaml
     from ._io.problem import Problem
 
 __all__ = [
@@ -38,6 +41,8 @@ __all__ = [
     "__version__",
     "depth_for_energy",
     "load",
+    "read_number",
+    "read_yaml",
     "solve",
     "superconvergent_eta",
 ]
@@ -45,8 +50,6 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Load what reads problem files, and with it pydantic and PyYAML, only on first use."""
-    if name == "Problem":
-        from ._io.problem import Problem
-
-        return Problem
+    if module := {"Problem": "._io.problem", "read_yaml": "._io.document"}.get(name):
+        return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

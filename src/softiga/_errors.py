@@ -13,7 +13,7 @@ class InputError(ValueError):
 
 
 class ConvergenceError(RuntimeError):
-    """The eigen-solver gave up, so there are no energies to return."""
+    """The numerics gave up, so there are no energies to return."""
 
 
 def finite(name: str, value: object) -> float:

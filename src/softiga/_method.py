@@ -7,7 +7,7 @@ add a method.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Generic, Protocol, Self, TypeVar
 
@@ -133,11 +133,11 @@ class WaveFunctions(Protocol):
     def __call__(self, state: int, points: Array) -> Array:
         """The values at `points` of shape (n, coordinates)."""
 
-    def mean_square_distances(self, pairs: Sequence[Pair]) -> Array:
-        """<(x_i - x_j)^2> for particles counted from 0, in shape (pairs, states)."""
+    def expectations(self, functions: Sequence[tuple[Pair, Callable[[Array], Array]]]) -> Array:
+        """<f(x_i - x_j)> for particles counted from 0, in shape (functions, states)."""
 
-    def spreads(self, centre: Array) -> Array:
-        """The rms distance of each coordinate from a centre, in shape (coordinates, states)."""
+    def extents(self, share: float) -> Array:
+        """The box in which a state exceeds a share of its peak: (states, coordinates, 2)."""
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Array]]:
         """Their entries for the header of a result's archive, and their arrays."""

@@ -1,16 +1,19 @@
 """The one entry point: a system in, its bound states out."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal
 
 from ._accuracy import contact
 from ._accuracy.bound_states import bound_states, check_count
 from ._accuracy.spectrum import Spectrum
+from ._accuracy.table_doubts import with_table_doubts
 from ._accuracy.thresholds import find_breakup
 from ._eigen.threads import serial_blas
 from ._errors import MAX_STATES, InputError, positive, whole
 from ._method import STATISTICS_LABELS, AdaptedMesh, Method
-from ._physics.potentials.table import Table, continuation
+from ._physics.potentials.formula import Formula
+from ._physics.potentials.table import Table
 from ._physics.surveyed_system import SurveyedSystem
 from ._physics.system import System
 from ._result.result import Result
@@ -61,7 +64,7 @@ def solve(
         with serial_blas() as workers:
             surveyed = SurveyedSystem.of(system)
             spectrum, mesh = _to_tolerance(surveyed, count, tolerance, workers, progress)
-        return _result(system, spectrum, mesh, tolerance)
+        return _result(system, _reviewed(system, spectrum, count, tolerance), mesh, tolerance)
     if not isinstance(discretization, Discretization):
         raise InputError(
             f"discretization must be a Discretization, not {type(discretization).__name__}"
@@ -70,6 +73,7 @@ def solve(
         raise InputError("give a tolerance or a discretization, not both")
     with serial_blas() as workers:
         spectrum = _in_box(SurveyedSystem.of(system), discretization, count, workers)
+    spectrum = _reviewed(system, spectrum, count, DEFAULT_TOLERANCE)
     return _result(system, spectrum, discretization, None)
 
 
@@ -108,8 +112,24 @@ def _in_box(
             "their other states lie above the threshold.",
         )
     return Spectrum(
-        states=states, wave_functions=wave_functions, threshold=breakup.threshold, notices=notices
+        states=states,
+        wave_functions=wave_functions,
+        breakup=breakup,
+        threshold=breakup.threshold,
+        notices=notices,
     )
+
+
+def _reviewed(system: System, spectrum: Spectrum, count: int | None, tolerance: float) -> Spectrum:
+    """With what must be said about the input, and about a list that is shorter than was asked."""
+    tables = {(i - 1, j - 1): v for (i, j), v in system.pairs.items() if isinstance(v, Table)}
+    spectrum = with_table_doubts(spectrum, tables, count, tolerance)
+    found, notices = len(spectrum.states.energies), spectrum.notices
+    if count and found < count and spectrum.converged and spectrum.searched_to is not None:
+        notices = (f"{count} states were asked for, and the system has {found} bound.", *notices)
+    read = (v for v in system.pairs.values() if isinstance(v, Formula | Table))
+    remarks = dict.fromkeys(remark for v in read for remark in v._remarks)
+    return replace(spectrum, notices=(*notices, *remarks))
 
 
 def _result(
@@ -119,11 +139,6 @@ def _result(
     tolerance: float | None,
 ) -> Result:
     states = spectrum.states
-    tables = tuple(
-        f"Past the table of the pair {i}-{j}, {continuation(potential)}."
-        for (i, j), potential in system.pairs.items()
-        if isinstance(potential, Table)
-    )
     return Result(
         system=system,
         discretization=discretization,
@@ -138,6 +153,6 @@ def _result(
         tolerance=tolerance,
         converged=spectrum.converged,
         searched_to=spectrum.searched_to,
-        notices=spectrum.notices + tables,
+        notices=spectrum.notices,
         _wave_functions=spectrum.wave_functions,
     )

@@ -15,8 +15,9 @@ PathLike = str | os.PathLike[str]
 Progress = Callable[[str], None]  # is given a line of text after each mesh
 ParallelMap = Callable[..., Any]  # the built-in `map`, or that of a thread pool
 
-# V(x) for an array of separations. It may carry two optional attributes:
+# V(x) for an array of separations. It may carry optional attributes:
 #   breakpoints  where V or its slope jumps; these get knots
 #   seams        where V is only piecewise smooth in a milder way, as at the rows of a table;
 #                integrals are split there
+#   _landmarks   where it may have a feature that is narrow for its distance from 0
 Potential = Callable[[Any], Any]

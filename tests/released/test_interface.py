@@ -85,9 +85,9 @@ def test_the_potentials(tmp_path):
     }
     for text, value in formulas.items():
         assert Formula(text)(0.5) == near(value, 1e-15), text
-    formula = Formula(text="A * a * x", breakpoints=[1, -1], parameters={"A": 2})
-    assert formula == Formula("A * a * x", [-1, 1], {"A": 2})
-    assert (formula.text, formula.breakpoints, formula(1.0)) == ("A * a * x", (-1, 1), 4)
+    formula = Formula(text="a * a * x", breakpoints=[1, -1], parameters={"A": 2})
+    assert formula == Formula("a * a * x", [-1, 1], {"A": 2})
+    assert (formula.text, formula.breakpoints, formula(1.0)) == ("a * a * x", (-1, 1), 4)
     assert formula.parameters["a"] == 2
 
     table = Table(x=[0, 1, 2], values=[-2, -1, 0], interpolation="linear", mirror=True)

@@ -50,8 +50,8 @@ class GridFunctions:
     def __call__(self, state, points):
         return np.interp(points[:, 0], self.x, self.values[:, state], 0, 0)
 
-    def mean_square_distances(self, pairs):
-        return np.array([np.gradient(self.x) * self.x**2 @ self.values**2])
+    def expectations(self, functions):
+        return np.array([np.gradient(self.x) * f(self.x) @ self.values**2 for _, f in functions])
 
 
 @dataclass

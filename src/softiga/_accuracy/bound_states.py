@@ -29,8 +29,8 @@ def bound_states(
         nothing = Spectrum(
             states=States(*np.empty((5, 0))),
             wave_functions=None,
+            breakup=breakup,
             threshold=breakup.threshold,
-            notices=_fewer_than_asked(0, count),
             errors=np.empty(0),
             searched_to=0.0,
         )
@@ -38,13 +38,14 @@ def bound_states(
     check_count(breakup, count)
     bars = refine(method, breakup, bound_pairs, count, tolerance, workers, progress)
     last, found, failure = bars.approximation, len(bars.errors), bars.failure()
-    notices = (failure,) if failure else _fewer_than_asked(found, count)
+    notices: tuple[str, ...] = (failure,) if failure else ()
     energies = last.states.energies
     if found < len(energies) and energies[found] - energies[found - 1] <= tolerance:
         notices += ("The next state has the energy of the last one, within the tolerance.",)
     spectrum = Spectrum(
         states=last.states.take(np.arange(found)),
         wave_functions=last.wave_functions(found),
+        breakup=breakup,
         threshold=breakup.threshold,
         notices=notices,
         errors=bars.errors,
@@ -62,9 +63,3 @@ def check_count(breakup: Breakup, count: int | None) -> None:
             f"the potentials {cause}, so there are infinitely many bound states: "
             "set states to a number"
         )
-
-
-def _fewer_than_asked(found: int, count: int | None) -> tuple[str, ...]:
-    if count is None or found >= count:
-        return ()
-    return (f"{count} states were asked for, and the system has {found} bound.",)

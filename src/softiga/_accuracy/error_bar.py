@@ -6,6 +6,7 @@ from typing import Generic
 
 import numpy as np
 
+from softiga._errors import ConvergenceError
 from softiga._method import A, Allowance, Goal
 from softiga._types import Array
 
@@ -35,6 +36,11 @@ class ErrorBars(Generic[A]):
     def __init__(self, approximation: A, coarser: "ErrorBars[A] | None", goal: Goal[A]) -> None:
         self.approximation, self.goal = approximation, goal
         self._energies, self._terms = approximation.states.energies, approximation.error_terms
+        if not np.isfinite(self._terms.mesh + self._terms.walls + self._terms.round_off).all():
+            raise ConvergenceError(
+                "the numbers of this problem overflow double precision: choose units of length "
+                "and energy that bring them nearer to 1"
+            )
         found = len(self._energies)
         self._wanted = min(found, goal.count or found)
         self._states_missing = goal.breakup.endless and found < (goal.count or 0)

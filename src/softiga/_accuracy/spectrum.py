@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 from softiga._method import States, WaveFunctions
+from softiga._physics.breakup import Breakup
 from softiga._types import Array
+
+WARNING = "Warning:"  # starts a notice that puts the energies in doubt though they converged
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -12,6 +15,7 @@ class Spectrum:
 
     states: States
     wave_functions: WaveFunctions | None  # None if there is no state
+    breakup: Breakup
     threshold: float
     notices: tuple[str, ...] = ()
     errors: Array | None = None

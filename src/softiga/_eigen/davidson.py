@@ -42,7 +42,12 @@ class Davidson:
         images = self.pencil.mass(block)
         gram = block @ images.T
         scale = 1 / np.sqrt(np.maximum(gram.diagonal(), 1e-300))
-        weights, axes, _ = lapack.dsyev(gram * np.outer(scale, scale))
+        weights, axes, info = lapack.dsyev(gram * np.outer(scale, scale))
+        if info or not np.isfinite(weights).all():
+            raise ConvergenceError(
+                "the eigen-solver broke down, as it does when numbers overflow: choose units that "
+                "bring them nearer to 1, or lower the degree"
+            )
         independent = np.flatnonzero(weights > 1e-9)[: self.pencil.size - used]
         if not len(independent):
             return
@@ -77,7 +82,10 @@ class Davidson:
         value. A pair has converged when that is within `tolerance(values)`.
         """
         if len(self.values) < count:
-            raise ConvergenceError("the eigen-solver's start vectors are linearly dependent")
+            raise ConvergenceError(
+                "the eigen-solver's start vectors are linearly dependent: write a very steep wall "
+                "as a step, or lower the degree"
+            )
         settled = np.full(count, np.nan)
         settled[: len(self._settled)] = self._settled[:count]
         self._settled, noise = settled, self.noise(count)

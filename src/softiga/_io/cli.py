@@ -1,15 +1,18 @@
 """The command `softiga`."""
 
 import argparse
+import io
 import json
 import os
 import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from zipfile import is_zipfile
 
 from softiga._errors import ConvergenceError, InputError
 from softiga._files import check_writable
+from softiga._result import npz
 from softiga._types import Progress
 from softiga._version import __version__
 
@@ -59,6 +62,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack the signs of a formula
+            stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
         return _solve(options)
@@ -75,21 +81,37 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail("interrupted", INTERRUPTED)
 
 
-def _fail(cause: object, status: int) -> int:
-    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cause))
+def _tell(message: object) -> None:
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
     print(f"softiga: {printable}", file=sys.stderr)
+
+
+def _fail(cause: object, status: int) -> int:
+    _tell(cause)
     return status
+
+
+def _check_outputs(inputs: Sequence[Path], picture: Path | None, archive: Path | None) -> None:
+    """Refuse, before the solve, a name under which nothing can be written or something be lost."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, (picture, archive)):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"cannot write {str(path)!r}: this run already uses that file")
+        taken.add(path.resolve())
+    if archive and archive.exists() and archive.stat().st_size and not npz.has_header(archive):
+        damaged_result = archive.resolve().suffix.lower() == ".npz" and not is_zipfile(archive)
+        if not damaged_result:
+            raise InputError(
+                f"cannot write {str(archive)!r}: that file is no softiga result, and would be "
+                "lost; give --output another name, such as result.npz"
+            )
 
 
 def _solve(options: argparse.Namespace) -> int:
     problem = Problem.read(options.file)
     picture = options.file.with_suffix(".png") if options.plot is True else options.plot
-    taken = {path.resolve() for path in (options.file, *problem.tables)}
-    for path in filter(None, (picture, options.output)):
-        check_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"cannot write {str(path)!r}: this run already uses that file")
-        taken.add(path.resolve())
+    _check_outputs([options.file, *problem.tables], picture, options.output)
     if picture:
         from . import plot
 
@@ -101,9 +123,11 @@ def _solve(options: argparse.Namespace) -> int:
         if options.output:
             result.save(options.output)
     if options.json:
-        sys.stderr.writelines(f"softiga: {notice}\n" for notice in result.notices)
+        for notice in result.notices:
+            _tell(notice)
     if picture:
         plot.plot(result, picture)
+        _tell(f"wrote the plot to {str(picture)!r}")
     return 0 if result.converged else NOT_CONVERGED
 
 

@@ -13,20 +13,28 @@ from softiga._errors import InputError
 from softiga._files import read_text
 from softiga._types import PathLike
 
-MAX_BYTES = 100_000
-MAX_VALUES = 20_000  # with aliases expanded
+MAX_BYTES = 10_000_000
+_LEAST_VALUES = 20_000  # are allowed in any file; past that, aliases may not outgrow the text
 _MAX_NESTING = 12
 
 
-def read_document(path: PathLike) -> Any:
-    """The contents of a file."""
-    text = read_text(path, MAX_BYTES)
+def read_yaml(path: PathLike) -> Any:
+    """A YAML or JSON file, read as a problem file is: in its encodings, and with no repeated key.
+
+    YAML's scalars stay text, for `Problem` or `read_number` to interpret.
+    """
+    return parsed(read_text(path, MAX_BYTES))
+
+
+def parsed(text: str) -> Any:
+    """The contents of such a file."""
     try:
         try:
             return json.loads(text, object_pairs_hook=_unique, parse_int=str)
         except json.JSONDecodeError:
             pass
-        return _Walk().value(yaml.compose(text.expandtabs(4), yaml.SafeLoader), 0)
+        walk = _Walk(max(_LEAST_VALUES, len(text)))
+        return walk.value(yaml.compose(text.expandtabs(4), yaml.SafeLoader), 0)
     except RecursionError:
         raise InputError("the file is nested too deeply") from None
     except yaml.YAMLError as error:
@@ -47,14 +55,14 @@ def _unique(items: list[tuple[Any, Any]]) -> dict[str, Any]:
 
 
 class _Walk:
-    def __init__(self) -> None:
-        self._seen = 0
+    def __init__(self, limit: int) -> None:
+        self._limit, self._seen = limit, 0
 
     def value(self, node: yaml.Node | None, depth: int) -> Any:
         self._seen += 1
-        if self._seen > MAX_VALUES or depth > _MAX_NESTING:
+        if self._seen > self._limit or depth > _MAX_NESTING:
             raise InputError(
-                f"the file is past the limit of {MAX_VALUES} values or nested too deeply"
+                f"the file is past the limit of {self._limit} values or nested too deeply"
             )
         if node is None or node.tag.endswith(":null"):
             return None
@@ -66,4 +74,9 @@ class _Walk:
             return [self.value(item, depth + 1) for item in node.value]
         pairs = [(str(self.value(k, depth + 1)), self.value(v, depth + 1)) for k, v in node.value]
         mapping = _unique(pairs)
-        return {**mapping.pop("<<"), **mapping} if isinstance(mapping.get("<<"), dict) else mapping
+        merged = mapping.get("<<")
+        bases = merged if isinstance(merged, list) else [merged]
+        if not all(isinstance(base, dict) for base in bases):
+            return mapping
+        del mapping["<<"]
+        return {key: item for each in (*reversed(bases), mapping) for key, item in each.items()}

@@ -11,6 +11,7 @@ from typing import Any
 
 from softiga._depth import depth_for_energy
 from softiga._errors import InputError, positive, whole
+from softiga._files import read_text
 from softiga._physics.potentials.formula import Formula
 from softiga._physics.potentials.shapes import Shape
 from softiga._physics.potentials.table import Table
@@ -20,8 +21,10 @@ from softiga._solve import solve
 from softiga._splines.box.discretization import Discretization
 from softiga._types import Pair, PathLike, Potential, Progress
 
-from .document import read_document
+from .document import parsed
 from .schema import PotentialSection, ProblemFile, validated
+
+MAX_BYTES = 100_000
 
 
 class Problem:
@@ -41,7 +44,7 @@ class Problem:
     @classmethod
     def read(cls, path: PathLike) -> "Problem":
         """From a YAML or JSON file."""
-        return cls(read_document(path), Path(path).parent)
+        return cls(parsed(read_text(path, MAX_BYTES)), Path(path).parent)
 
     @property
     def tables(self) -> tuple[Path, ...]:

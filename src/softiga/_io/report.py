@@ -4,6 +4,7 @@ import dataclasses
 import math
 from typing import Any
 
+from softiga._accuracy.spectrum import WARNING
 from softiga._method import AdaptedMesh
 from softiga._physics.potentials.description import describe
 from softiga._physics.potentials.formula import Formula
@@ -56,14 +57,20 @@ def as_text(result: Result) -> str:
         lines.append("No threshold: the system never breaks up")
     else:
         lines.append(f"Break-up threshold: {result.threshold:.12g}")
-    lines += ["", *(_table(result) if len(result.energies) else ["No bound states."]), ""]
+    warnings = [notice for notice in result.notices if notice.startswith(WARNING)]
+    for warning in warnings:
+        lines += ["", warning]
+    nothing = "No bound states were found." if warnings else "No bound states."
+    lines += ["", *(_table(result) if len(result.energies) else [nothing]), ""]
     if result.searched_to:
         lines.append(f"No other state is bound by more than {result.searched_to:.1e}.")
     if isinstance(result.discretization, Discretization):
         lines.append("These are the energies of the given box and mesh, without error estimates.")
-    elif result.converged and len(result.energies):
-        lines.append(f"Every energy is within the tolerance, {result.tolerance:g}.")
-    return "\n".join([*lines, *result.notices]).rstrip()
+    elif result.converged and len(result.energies) and not warnings:
+        tabulated = any(isinstance(v, Table) for v in system.pairs.values())
+        scope = ", for the potential as interpolated" if tabulated else ""
+        lines.append(f"Every energy is within the tolerance, {result.tolerance:g}{scope}.")
+    return "\n".join([*lines, *(n for n in result.notices if n not in warnings)]).rstrip()
 
 
 def _in_words(potential: Potential) -> str:
@@ -76,7 +83,10 @@ def _in_words(potential: Potential) -> str:
         values = "".join(f", {name} = {value:g}" for name, value in potential.parameters.items())
         return f"V = {' '.join(potential.text.split())}{values}"
     assert isinstance(potential, Table)
-    return f"a table of {len(potential.x)} rows, {potential.interpolation} in between"
+    span = (
+        f"from x = {potential.x[0]:g} to {potential.x[-1]:g}{', mirrored' * bool(potential.mirror)}"
+    )
+    return f"a table of {len(potential.x)} rows {span}, {potential.interpolation} in between"
 
 
 def _table(result: Result) -> list[str]:

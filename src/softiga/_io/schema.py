@@ -7,7 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ValidationError, model_validator
 
 from softiga._errors import InputError, finite, suggestion
-from softiga._physics.potentials.formula import number
+from softiga._physics.potentials.expression import read_number
+
+_DEPTHS = {"depth", "well_depth", "strength", "amplitude", "height", "v0", "v_0"}
 
 
 def plain(word: Any) -> str:
@@ -16,7 +18,7 @@ def plain(word: Any) -> str:
 
 
 def _number(value: Any) -> float:
-    return finite("it", number(value) if isinstance(value, str) else value)
+    return finite("it", read_number(value) if isinstance(value, str) else value)
 
 
 def _numbers(value: Any) -> Any:
@@ -57,6 +59,11 @@ class _Section(BaseModel, frozen=True):
         for key, value in data.items():
             if (name := plain(key)).isdigit() and value is None:  # YAML splits {beta: 0,5} so
                 raise InputError(f"a stray {name:.20} follows a comma: write decimals with a point")
+            if name in _DEPTHS:
+                raise InputError(
+                    f"unknown key {key!r}: the depth of a shape is its 'beta', as in V = -beta f, "
+                    "and that of a formula goes under its 'parameters'"
+                )
             if name not in cls.model_fields:
                 raise InputError(f"unknown key {key!r:.60}: {suggestion(name, cls.model_fields)}")
             if name in result:

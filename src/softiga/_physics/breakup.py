@@ -53,6 +53,16 @@ class Breakup:
             return self.bound[pair].energy
         return min(self.system.limit(*pair), self.system.limit(*pair[::-1]))
 
+    def lowest_channel_with(self, i: int, j: int) -> float:
+        """The least energy of those channels in which particle i may be far to the right of j."""
+        loose = (i, j) not in self.bound
+        others = self.system.limit(i, j) - self._internal((i, j)) if loose else math.inf
+        return min(
+            energy if i in group and j not in group else energy + others
+            for group, energy in self.channels.items()
+            if (i in group and j not in group) or (i in group) == (j in group)
+        )
+
     @cached_property
     def scale(self) -> float:
         """A typical binding energy: that of the strongest pair, or else the deepest well."""
@@ -89,7 +99,7 @@ class Breakup:
         for group, energy in self.channels.items():
             pairs = [v for (i, j), v in system.potentials.items() if i in group and j not in group]
             if pairs and energy <= self.threshold + 2 * self.error:
-                reach = (min(v.sizes.min(), 1e3) + abs(v.center) for v in pairs)
+                reach = (min(v.sizes.min(), 1e3 * v.unit) + abs(v.center) for v in pairs)
                 far = _FAR * max(*reach, *(np.abs(v.breakpoints).max(initial=0) for v in pairs))
                 tails = np.array([(v(np.array([far]))[0], v.limits[1]) for v in pairs])
                 attraction = np.diff(tails).sum() - 1e-14 * np.abs(tails).sum()

@@ -99,6 +99,15 @@ class PatchLayout:
         return any(sum((i in ray) != (j in ray) for ray in patch) > 1 for patch in self.patches)
 
     @cached_property
+    def offset(self) -> float:
+        """The greatest distance of a pair at the origin, which rounds the coordinates added to it.
+
+        A step at x = 0 is given a little of it too, or its wall would be refined without end.
+        """
+        steps = [v.unit for v in self.system.potentials.values() if len(v.breakpoints)]
+        return float(np.ptp(self.system.origin)) + 1e-3 * min(steps, default=0.0)
+
+    @cached_property
     def steps_across(self) -> bool:
         """Whether a step or kink lies across elements, which caps the order of convergence."""
         origin = self.system.origin

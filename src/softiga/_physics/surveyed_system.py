@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from softiga._errors import InputError
-from softiga._physics.survey.surveyed_potential import SurveyedPotential, survey
+from softiga._physics.survey.surveyed_potential import SurveyedPotential
+from softiga._physics.survey.surveying import survey
 from softiga._types import Array, Pair
 
 from .system import System
@@ -51,10 +52,11 @@ class SurveyedSystem:
     def of(cls, system: System) -> "SurveyedSystem":
         """Survey the potentials of a system."""
         surveyed: dict[int, SurveyedPotential] = {}
+        kappa = sum(0.5 / mass for mass in sorted(system.masses)[:2])  # of the lightest pair
         for (i, j), potential in system.pairs.items():
             if id(potential) not in surveyed:
                 try:
-                    surveyed[id(potential)] = survey(potential)
+                    surveyed[id(potential)] = survey(potential, kappa)
                 except InputError as error:
                     raise InputError(f"the potential of the pair {i}-{j}: {error}") from None
         potentials = {(i - 1, j - 1): surveyed[id(v)] for (i, j), v in system.pairs.items()}

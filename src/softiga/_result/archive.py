@@ -6,8 +6,6 @@ reading the old ones, of which tests/data keeps samples.
 
 import dataclasses
 import os
-import zipfile
-import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,9 +23,10 @@ from softiga._types import Array, PathLike
 from softiga._version import __version__
 
 from . import npz
+from .migration import potential_of_version_1
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
 _VALUES = ("threshold", "tolerance", "converged", "searched_to")
 _TUPLES = ("parities", "statistics", "notices")
@@ -75,23 +74,28 @@ def read(path: PathLike) -> dict[str, Any]:
         raise InputError(f"cannot load {name}: {error}") from None
     except OSError as error:
         raise InputError(f"cannot load {name}: {error.strerror or 'it is damaged'}") from None
-    except (
-        zipfile.BadZipFile, zlib.error, EOFError, KeyError, MemoryError, RuntimeError, TypeError,
-        ValueError,
-    ):  # fmt: skip
-        raise InputError(f"cannot load {name}: it is not a softiga result, or is damaged") from None
+    except Exception as error:  # damage can make zipfile, zlib or NumPy raise nearly anything
+        raise InputError(
+            f"cannot load {name}: it is not a softiga result, or is damaged"
+        ) from error
 
 
 def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
-    pairs = {(i, j): described(values) for i, j, values in header["system"]["pairs"]}
+    potential = potential_of_version_1 if header["format_version"] == 1 else described
+    pairs = {(i, j): potential(values) for i, j, values in header["system"]["pairs"]}
     system, mesh = System(**{**header["system"], "pairs": pairs}), header["discretization"]
     fields: dict[str, Any] = {"system": system, **{name: header[name] for name in _VALUES}}
     fields |= {name: tuple(header[name]) for name in _TUPLES}
-    fields |= {name: arrays.get(name) if name == "errors" else arrays[name] for name in _ARRAYS}
-    if "coordinates" in mesh:
+    adapted, count = "coordinates" in mesh, len(header["parities"])
+    fields |= {name: arrays[name] if adapted or name != "errors" else None for name in _ARRAYS}
+    if any(fields[name] is not None and fields[name].shape != (count,) for name in _ARRAYS):
+        raise ValueError("the arrays are not one value a state")
+    if adapted:
         nodes = tuple(map(tuple, mesh["nodes"]))
         fields["discretization"] = AdaptedMesh(**{**mesh, "nodes": nodes})
     else:
         fields["discretization"] = Discretization(**mesh)
-    fields["_wave_functions"] = SplineWaveFunctions.from_stored(header, arrays, system.masses)
+    fields["_wave_functions"] = SplineWaveFunctions.from_stored(
+        header, arrays, system.masses, count
+    )
     return fields

@@ -1,11 +1,13 @@
 """The container of a stored result: a NumPy archive of arrays and one JSON text, with no pickle."""
 
+import io
 import json
 import zipfile
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.lib.format import read_array
 
 from softiga._errors import InputError
 from softiga._files import replacing
@@ -22,10 +24,27 @@ def write(path: PathLike, header: Mapping[str, Any], arrays: Mapping[str, Any]) 
 
 
 def read(path: PathLike) -> tuple[dict[str, Any], dict[str, Array]]:
-    """The header and the arrays."""
+    """The header and the arrays.
+
+    Each entry is read to its end, where its checksum is tested. NumPy alone reads only as much as
+    an array's own header asks for, and so would believe a damaged shape or type.
+    """
+    arrays = {}
     with zipfile.ZipFile(path) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise InputError(f"it is larger than the limit of {MAX_BYTES / 1e9:g} GB")
-    with np.load(path, allow_pickle=False) as entries:
-        arrays = dict(entries)
+        for entry in archive.infolist():
+            data = io.BytesIO(archive.read(entry))
+            arrays[entry.filename.removesuffix(".npy")] = read_array(data, allow_pickle=False)
+            if data.read(1):
+                raise ValueError("an array is shorter than its entry")
     return json.loads(arrays.pop("header").tobytes()), arrays
+
+
+def has_header(path: PathLike) -> bool:
+    """Whether a file is such an archive, by its list of entries."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "header.npy" in archive.namelist()
+    except (zipfile.BadZipFile, OSError, NotImplementedError, ValueError):
+        return False

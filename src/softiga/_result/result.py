@@ -36,9 +36,10 @@ class Result:
         tolerance: the one that was asked for; None on a fixed discretization.
         converged: False if the tolerance was not reached; a notice then says why.
         searched_to: if the list is complete, every state bound by more than this is in it.
-            None if the solve stopped at the number of states asked for, or on a fixed
-            discretization.
-        notices: what a user should know about this result, in sentences.
+            None if the solve stopped at the number of states asked for, on a fixed
+            discretization, or if a table ends too soon for the list to be trusted.
+        notices: what a user should know about this result, in sentences. Those that put
+            the energies in doubt though they converged start with "Warning:".
     """
 
     system: System
@@ -81,7 +82,7 @@ class Result:
         pairs = list(itertools.combinations(range(1, self.system.bodies + 1), 2))
         if self._wave_functions is None or not len(self.energies):
             return dict.fromkeys(pairs, np.empty(0))
-        squares = self._wave_functions.mean_square_distances([(i - 1, j - 1) for i, j in pairs])
+        squares = self._wave_functions.expectations([((i - 1, j - 1), np.square) for i, j in pairs])
         return dict(zip(pairs, np.sqrt(squares), strict=True))
 
     def save(self, path: str | PathLike) -> None:

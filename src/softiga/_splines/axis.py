@@ -180,6 +180,20 @@ class Axis:
         return self._sampler(*self._jumps)
 
     @cached_property
+    def kink_sampler(self) -> tuple[Array, Array]:
+        """The inner nodes that are corners, and the matrix of the jumps of u' there, a row each."""
+        p, knots = self.degree, self.knots
+        nodes = 1 + np.flatnonzero(self._repeats[1:-1] > 1)
+        peak = np.searchsorted(knots, self.nodes[nodes]) - 1  # the one B-spline that is 1 there
+        left, right = (
+            p / (knots[peak + p] - knots[peak]),
+            p / (knots[peak + p + 1] - knots[peak + 1]),
+        )
+        jumps, rows = np.zeros((len(nodes), self._count)), np.arange(len(nodes))
+        jumps[rows, peak - 1], jumps[rows, peak], jumps[rows, peak + 1] = left, -left - right, right
+        return nodes, jumps[:, self._offset : self._offset + self.size]
+
+    @cached_property
     def products(self) -> tuple[Any, Array]:
         """`weighted_mass` as a matrix P and an index I: the flat band is (P @ f)[I].
 

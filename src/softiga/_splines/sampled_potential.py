@@ -62,6 +62,13 @@ class SampledPotential:
             if len(moving) == 1:
                 a = moving[0]
                 values = self._along_axis(term, axes[a], a, v.cuts if careful else rough)
+                if careful:
+                    # A fit rings below the foot of a tall wall, where false states would settle.
+                    ringing = values.min(axis=1) < v.minimum - v.scale
+                    if ringing.any():
+                        values[ringing] = v(term.offset + term.slopes[a] * axes[a].points[ringing])
+                earlier = self.on_axis[a]
+                self.on_axis[a] = values if earlier is None else earlier + values
             elif v.contact:
                 continue  # its line meets the patch in a corner only
             else:
@@ -82,8 +89,6 @@ class SampledPotential:
             local, edges = np.sort((cuts - term.offset) / slope), axis.edges
             values, missed = fit(potential, edges[:-1], edges[1:], local, axis.points.shape[1])
             self.missed[a] += missed
-        earlier = self.on_axis[a]
-        self.on_axis[a] = values if earlier is None else earlier + values
         self.seamed[a] |= bool(len(term.potential.seams))
         self.contacts[a] += term.potential.contact
         return values

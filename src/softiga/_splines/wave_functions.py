@@ -1,6 +1,6 @@
 """Wave functions as tensor-product splines on one or more parallelograms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Any
@@ -57,12 +57,14 @@ class SplineWaveFunctions:
     def __call__(self, state: int, points: Array) -> Array:
         return _evaluate(self._signed, state, points)
 
-    def mean_square_distances(self, pairs: Sequence[Pair]) -> Array:
-        forms = np.array([jacobi.separation(self._masses, i, j) for i, j in pairs])
-        return _mean_squares(self._pieces, forms)
+    def expectations(self, functions: Sequence[tuple[Pair, Callable[[Array], Array]]]) -> Array:
+        forms = [(jacobi.separation(self._masses, *pair), f) for pair, f in functions]
+        return np.sum([_expectations(piece, forms) for piece in self._pieces], axis=0)
 
-    def spreads(self, centre: Array) -> Array:
-        return np.sqrt(_mean_squares(self._pieces, np.eye(self.coordinates), centre))
+    def extents(self, share: float) -> Array:
+        points, values = _samples(self._pieces)
+        large = np.abs(values) >= share * np.abs(values).max(axis=0)
+        return np.array([[points[at].min(axis=0), points[at].max(axis=0)] for at in large.T]).mT
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Array]]:
         arrays: dict[str, Array] = {}
@@ -73,9 +75,13 @@ class SplineWaveFunctions:
 
     @classmethod
     def from_stored(
-        cls, header: Mapping[str, Any], arrays: Mapping[str, Array], masses: Sequence[float]
+        cls,
+        header: Mapping[str, Any],
+        arrays: Mapping[str, Array],
+        masses: Sequence[float],
+        count: int,
     ) -> "SplineWaveFunctions | None":
-        """The inverse of `stored`; None for a result with no state."""
+        """The inverse of `stored`, for so many states; None if there is none."""
         pieces = [
             PatchSpline(
                 degree,
@@ -84,7 +90,11 @@ class SplineWaveFunctions:
             )
             for n, degree in enumerate(header["degrees"])
         ]
-        return cls(pieces, masses) if pieces else None
+        for piece in pieces:
+            sizes = (len(knots) - piece.degree - 1 for knots in piece.knots)
+            if piece.coefficients.shape != (*sizes, count):
+                raise ValueError("the coefficients do not fit the knots")
+        return cls(pieces, masses) if count else None
 
 
 def _evaluate(pieces: Sequence[PatchSpline], state: int, points: Array) -> Array:
@@ -104,11 +114,8 @@ def _evaluate(pieces: Sequence[PatchSpline], state: int, points: Array) -> Array
     return values
 
 
-def _with_fixed_signs(pieces: Sequence[PatchSpline]) -> tuple[PatchSpline, ...]:
-    """With the sign of each state as `Result.wavefunction` describes it.
-
-    The largest lobe would not do: lobes of nearly equal height trade places from mesh to mesh.
-    """
+def _samples(pieces: Sequence[PatchSpline]) -> tuple[Array, Array]:
+    """A point for each B-spline, and all states there: shapes (points, d) and (points, states)."""
     places, samples = [], []
     for piece in pieces:
         sites = [greville(knots, piece.degree) for knots in piece.knots]
@@ -117,9 +124,18 @@ def _with_fixed_signs(pieces: Sequence[PatchSpline]) -> tuple[PatchSpline, ...]:
             design = BSpline.design_matrix(np.clip(x, knots[0], knots[-1]), knots, piece.degree)
             values = along(design, values, axis)
         local = np.stack(np.meshgrid(*sites, indexing="ij"), axis=-1).reshape(-1, len(sites))
-        places.append((piece.origin + local @ piece.directions.T) @ [1 / 3, 1][-len(sites) :])
+        places.append(piece.origin + local @ piece.directions.T)
         samples.append(values.reshape(len(local), -1))
-    rank, values = np.concatenate(places)[:, np.newaxis], np.concatenate(samples)
+    return np.concatenate(places), np.concatenate(samples)
+
+
+def _with_fixed_signs(pieces: Sequence[PatchSpline]) -> tuple[PatchSpline, ...]:
+    """With the sign of each state as `Result.wavefunction` describes it.
+
+    The largest lobe would not do: lobes of nearly equal height trade places from mesh to mesh.
+    """
+    points, values = _samples(pieces)
+    rank = (points @ [1 / 3, 1][-points.shape[1] :])[:, np.newaxis]
     large = np.abs(values) >= 0.25 * np.abs(values).max(axis=0)
     signs = np.sign(
         values[np.where(large, rank, -np.inf).argmax(axis=0), np.arange(values.shape[1])]
@@ -127,26 +143,26 @@ def _with_fixed_signs(pieces: Sequence[PatchSpline]) -> tuple[PatchSpline, ...]:
     return tuple(replace(piece, coefficients=piece.coefficients * signs) for piece in pieces)
 
 
-def _mean_squares(
-    pieces: Sequence[PatchSpline], forms: Array, centre: Array | float = 0.0
+def _expectations(
+    piece: PatchSpline, forms: Sequence[tuple[Array, Callable[[Array], Array]]]
 ) -> Array:
-    """<(form . (q - centre))^2> for `forms` of shape (f, d). Exact, and of shape (f, states)."""
-    total = np.zeros((len(forms), pieces[0].coefficients.shape[-1]))
-    for piece in pieces:
-        rules = [gauss(np.unique(knots), piece.degree + 2) for knots in piece.knots]
-        points = [rule[0].ravel() for rule in rules]
-        weights = reduce(np.multiply.outer, [rule[1].ravel() for rule in rules])
-        designs = [
-            BSpline.design_matrix(x, knots, piece.degree)
-            for x, knots in zip(points, piece.knots, strict=True)
-        ]
-        for state in range(total.shape[1]):
-            values = piece.coefficients[..., state]
-            for axis, design in enumerate(designs):
-                values = along(design, values, axis)
-            density = weights * values**2
-            for row, form in enumerate(forms):
-                steps = [c * x for c, x in zip(form @ piece.directions, points, strict=True)]
-                distance = form @ (piece.origin - centre) + reduce(np.add.outer, steps)
-                total[row, state] += np.sum(density * distance**2)
+    """One patch's part of <f(form . q)>, in shape (forms, states). It is exact for a square."""
+    rules = [gauss(np.unique(knots), piece.degree + 2) for knots in piece.knots]
+    points = [rule[0].ravel() for rule in rules]
+    weights = reduce(np.multiply.outer, [rule[1].ravel() for rule in rules])
+    designs = [
+        BSpline.design_matrix(x, knots, piece.degree)
+        for x, knots in zip(points, piece.knots, strict=True)
+    ]
+    factors = []
+    for form, function in forms:
+        steps = [c * x for c, x in zip(form @ piece.directions, points, strict=True)]
+        factors.append(function(form @ piece.origin + reduce(np.add.outer, steps)))
+    total = np.zeros((len(forms), piece.coefficients.shape[-1]))
+    for state in range(total.shape[1]):
+        values = piece.coefficients[..., state]
+        for axis, design in enumerate(designs):
+            values = along(design, values, axis)
+        density = weights * values**2
+        total[:, state] = [np.sum(density * factor) for factor in factors]
     return total

@@ -1,7 +1,8 @@
-"""Reading two columns of numbers from a text file, however it was exported."""
+"""Reading x and V from a text file. What could be read in two ways is refused."""
 
-import csv
+import os
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,117 +10,152 @@ from softiga._errors import InputError
 from softiga._files import read_text
 from softiga._types import Array, PathLike
 
+from . import table_header
+from .table_order import check_one_curve, is_monotonic
+from .table_rows import NUMBER, Line, split_lines
+
 MAX_BYTES = 4_000_000
 MAX_ROWS = 20_000
-_NUMBER = re.compile(r"[-+]?((\d+[.,]\d+|\d+\.?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.I)
 _FIGURES = re.compile(r"\W*\d[\W\ded]*", re.I)  # a number in any dress, such as (1.5) or 1.5-
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z][A-Z/0]+[!?]|#+[,;])")  # such as #DIV/0!
-_X_NAMES = {"x", "r", "distance", "separation", "position"}
-_V_NAMES = {"v", "u", "potential", "energy"}
-
-Rows = list[tuple[int, list[str]]]  # line numbers and cells
 
 
-def read_columns(path: PathLike) -> tuple[Array, Array]:
-    """x and V in the order of the file."""
-    text = read_text(path, MAX_BYTES).replace("−", "-")
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;\"'")]
+class _Header(NamedTuple):
+    line: Line
+    names: list[str]
+
+
+def read_columns(path: PathLike) -> tuple[Array, Array, tuple[str, ...]]:
+    """x and V in the order of the file, and what its reader should be told."""
+    text, name = read_text(path, MAX_BYTES).replace("−", "-"), repr(os.fspath(path))
+    filled = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;\"'")]
     try:
-        if len(lines) > MAX_ROWS + 1000:
+        if len(filled) > MAX_ROWS + 1000:
             raise InputError(f"it has more than the limit of {MAX_ROWS} rows")
-        # The right separator is the one that turns the most lines into numbers.
-        readings = [
-            [(n, _cells(line, mark)) for n, line in lines] for mark in (";", "\t", ",", " ")
-        ]
-        return _columns(max(readings, key=_score), dict(lines))
+        x, values, remarks = _columns(*split_lines(filled))
     except InputError as error:
-        raise InputError(f"the table {str(path)!r}: {error}") from None
+        raise InputError(f"the table {name}: {error}") from None
+    return x, values, tuple(f"The table {name} {remark}" for remark in remarks if remark)
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if not line.lstrip().startswith("#"):
-        line = line.partition(" #")[0]
-    if separator == " ":
-        cells = re.sub(r"\s+[(\[][^)\]]*[)\]]", "", line).lstrip("#%").split()  # less the units
-        return [line] if _comment(line) and _numeric(cells) else [c.strip("\"'") for c in cells]
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        return [line]
-    cells = [cell.strip(" \t'\"") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _columns(lines: list[Line], separator: str) -> tuple[Array, Array, list[str | None]]:
+    start, width = _first_row(lines, separator)
+    above = lines[:start]
+    header = _header(above, width, separator)
+    repeated = header.line.cells if header else None
+    rows = [line for line in lines[start:] if not line.comment and line.cells != repeated]
+    places = _places(rows, header)
+    widest = max(len(line.cells) for line in lines[: start + 2] if not line.comment)
+    x, values = _numbers(rows, places, widest)
+    _check_x_column(x, values, rows, header, places)
+    order = check_one_curve(x, values, [row.number for row in rows])
+    return x, values, [order, _on_units(above, header, places)]
 
 
-def _comment(line: str) -> bool:
-    line = line.lstrip(' "')
-    return line.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(line)
+def _names(line: Line, width: int, separator: str) -> list[str] | None:
+    """The name of each column, if a line has just that."""
+    spaced = separator == " " or (line.comment and len(line.cells) == 1)
+    cells = table_header.split_at_spaces(line.bare, width) if spaced else line.cells
+    if spaced and len(cells) != width and "," in line.bare:
+        cells = [cell.strip() for cell in line.bare.split(",")]
+    fits = len(cells) == width or (len(cells) > width and not spaced and not line.comment)
+    return cells if fits and table_header.is_header(cells, line.comment) else None
 
 
-def _numeric(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return len(filled) > 1 and all(map(_NUMBER.fullmatch, filled))
+def _names_both(line: Line, width: int, separator: str) -> bool:
+    names = _names(line, width, separator)
+    return names is not None and None not in table_header.named_columns(names)
 
 
-def _score(rows: Rows) -> tuple[int, int]:
-    numbers = [sum(1 for cell in cells if _NUMBER.fullmatch(cell)) for _, cells in rows]
-    return sum(count > 1 for count in numbers), sum(_numeric(cells) for _, cells in rows)
+def _first_row(lines: list[Line], separator: str) -> tuple[int, int]:
+    """The index of the first line of data, and the number of columns."""
+    start = next((i for i, line in enumerate(lines) if line.numeric), None)
+    if start is None:  # further columns hold text; a title may hold two numbers too
+        last = [line for line in lines if line.numbers > 1][-1:]
+        start = next((i for i, line in enumerate(lines) if last and _alike(line, last[0])), None)
+    if start is None:
+        raise InputError("no line has two numbers, x and V, split by a comma, semicolon or space")
+    width = len(lines[start].cells)
+    # A title is skipped, but leading rows with a flaw must not pass for one.
+    for i, line in reversed(list(enumerate(lines[:start]))):
+        if not line.comment and _names_both(line, width, separator):
+            break
+        if not line.comment and _resembles_data(line.cells, width):
+            start = i
+    return start, width
 
 
-def _named(cells: list[str]) -> tuple[int, int] | None:
-    """The places of x and V, if this is a header that names each once."""
-    names = [re.split(r"[^a-z0-9]", cell.lower().lstrip("#% "))[0] for cell in cells]
-    xs, vs = ([i for i, n in enumerate(names) if n in known] for known in (_X_NAMES, _V_NAMES))
-    return (xs[0], vs[0]) if len(xs) == len(vs) == 1 else None
+def _alike(first: Line, second: Line) -> bool:
+    """Whether two lines have their numbers in the same places."""
+    places = (
+        [i for i, c in enumerate(each.cells) if NUMBER.fullmatch(c)] for each in (first, second)
+    )
+    return not first.comment and next(places) == next(places)
 
 
 def _resembles_data(cells: list[str], width: int) -> bool:
     if len(cells) == width:
-        return any(_NUMBER.fullmatch(cell) or _FIGURES.fullmatch(cell) for cell in cells)
-    return 0 < len(cells) < width and bool(_NUMBER.fullmatch(cells[0]))
+        return any(NUMBER.fullmatch(cell) or _FIGURES.fullmatch(cell) for cell in cells)
+    return bool(cells and NUMBER.fullmatch(cells[0])) and (
+        len(cells) < width or all(map(NUMBER.fullmatch, cells[:width]))
+    )
 
 
-def _columns(rows: Rows, lines: dict[int, str]) -> tuple[Array, Array]:
-    def is_data(row: tuple[int, list[str]]) -> bool:
-        return sum(1 for cell in row[1] if _NUMBER.fullmatch(cell)) > 1 and not _comment(
-            lines[row[0]]
-        )
+def _header(above: list[Line], width: int, separator: str) -> _Header | None:
+    """The last plain line that names x or V; else the last that names columns; else such a comment.
 
-    start = next((i for i, row in enumerate(rows) if is_data(row) and _numeric(row[1])), None)
-    head = next((i for i, (_, cells) in enumerate(rows[:start]) if _named(cells)), None)
-    if start is None and head is not None:  # further columns hold text
-        start = next((i for i, row in enumerate(rows) if i > head and is_data(row)), None)
-    if start is None:
-        raise InputError("no line has two numbers, x and V, split by a comma, semicolon or space")
-    width = len(rows[start][1])
-    # A title is skipped, but leading rows with a flaw must not pass for one.
-    for i, (number, cells) in reversed(list(enumerate(rows[:start]))):
-        if _named(cells):
-            break
-        if not _comment(lines[number]) and _resembles_data(cells, width):
-            start = i
-    headers = (_named(cells) for _, cells in reversed(rows[:start]) if len(cells) >= width)
-    places = next(filter(None, headers), None)
-    data = [(n, cells) for n, cells in rows[start:] if not _comment(lines[n])]
-    data = [(n, cells) for n, cells in data if not places or _named(cells) != places]
-    if places is None:
-        filled = sorted(
-            {i for _, cells in data if _numeric(cells) for i, c in enumerate(cells) if c}
-        )
-        if len(filled) != 2:
+    A comment can be the header only if it is the last line with letters above the rows.
+    """
+    plain = [line for line in above if not line.comment]
+    last = [line for line in above if re.search(r"[^\W\d_]", line.text)][-1:]
+    commented = [line for line in last if line.comment]
+    headers = [
+        _Header(line, names)
+        for line in [*plain[::-1], *commented]
+        if (names := _names(line, width, separator))
+    ]
+    by_names = sorted(headers, key=lambda h: table_header.named_columns(h.names).count(None))
+    return by_names[0] if by_names else None
+
+
+def _places(rows: list[Line], header: _Header | None) -> tuple[int, int]:
+    """Of the columns x and V."""
+    x, v = table_header.named_columns(header.names) if header else (None, None)
+    if x is not None and v is not None:
+        return x, v
+    whole = [row for row in rows if row.numeric] or [row for row in rows if row.numbers > 1]
+    columns = sorted({i for row in whole for i, c in enumerate(row.cells) if NUMBER.fullmatch(c)})
+    counts = _counts_rows([row.cells[columns[0]] for row in whole if len(row.cells) > columns[0]])
+    if header and counts and table_header.names_an_index(header.names[columns[0]]):
+        if len(columns) == 2:
             raise InputError(
-                f"it has {len(filled)} columns, and no header names one x and one V; "
-                "if its commas are decimal commas, separate the columns by semicolons"
+                f"its first column looks like a row index, by its header on line "
+                f"{header.line.number}, and then x is missing; if it is x, name it so"
             )
-        places = filled[0], filled[1]
-    widest = max(len(cells) for _, cells in rows[: start + 2])
+        columns = columns[1:]
+    if len(columns) != 2:
+        raise InputError(
+            f"it has {len(columns)} columns{', the first like a row index' if counts else ''}, and "
+            "no header names one x and one V (a sentence in a comment does not); add such a line, "
+            "or if its commas are decimal commas, separate the columns by semicolons"
+        )
+    first, second = columns
+    return (second, first) if x == second or v == first else (first, second)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    """Whether a column is whole numbers that ascend, written as a counter is."""
+    if not all(re.fullmatch(r"\d{1,9}(\.0+)?", cell) for cell in cells):
+        return False
+    return bool((np.diff([float(cell) for cell in cells]) > 0).all())
+
+
+def _numbers(rows: list[Line], places: tuple[int, int], widest: int) -> tuple[Array, Array]:
     picked = []
-    for number, cells in data:
-        pair = [cells[i] if i < len(cells) else "" for i in places]
-        if not all(map(_NUMBER.fullmatch, pair)) or len(cells) > widest:
+    for row in rows:
+        pair = [row.cells[i] if i < len(row.cells) else "" for i in places]
+        if not all(map(NUMBER.fullmatch, pair)) or len(row.cells) > widest:
             raise InputError(
-                f"line {number} is not two numbers, x and V: {lines[number][:60]!r}; "
+                f"line {row.number} is not two numbers, x and V: {row.text[:60]!r}; "
                 "correct it, or put # before it"
             )
         picked.append(pair)
@@ -127,21 +163,47 @@ def _columns(rows: Rows, lines: dict[int, str]) -> tuple[Array, Array]:
     if "," in joined and "." in joined:
         raise InputError("it has both points and commas in its numbers; use one decimal mark")
     values = np.array(
-        [[float(re.sub("[dD]", "e", c.replace(",", "."))) for c in p] for p in picked]
+        [[float(re.sub("[dD]", "e", cell.replace(",", "."))) for cell in pair] for pair in picked]
     )
     if len(bad := np.flatnonzero(~np.isfinite(values).all(axis=1))):
-        raise InputError(f"line {data[bad[0]][0]} holds NaN or an infinite value")
-    x, potential = values.T
-    if not _monotonic(x) and len(x) > 3:
-        if _monotonic(x[1:]):
+        raise InputError(f"line {rows[bad[0]].number} holds NaN or an infinite value")
+    return values[:, 0], values[:, 1]
+
+
+def _check_x_column(
+    x: Array, values: Array, rows: list[Line], header: _Header | None, places: tuple[int, int]
+) -> None:
+    """Refuse rows that show x to be somewhere else than it was taken to be."""
+    if is_monotonic(x) or len(x) <= 3:
+        return
+    if is_monotonic(x[1:]) and not header:
+        raise InputError(
+            f"x on line {rows[0].number} is out of order; if it is a header, name it x, V"
+        )
+    if is_monotonic(values):
+        if header and places[0] > places[1]:
             raise InputError(
-                f"x on line {data[0][0]} is out of order; if it is a header, name it x, V"
+                f"line {header.line.number} reads as a header that puts V before x, but only the "
+                "column of V is in order; correct or remove that line, or sort the rows by x"
             )
-        if _monotonic(potential) and places == (0, 1):
+        if places == (0, 1):
             raise InputError("only its second column is in order; put x first, or head them V, x")
-    return x, potential
 
 
-def _monotonic(values: Array) -> bool:
-    steps = np.diff(values)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+def _on_units(above: list[Line], header: _Header | None, places: tuple[int, int]) -> str | None:
+    units = []
+    if header:
+        under = [
+            line.cells for line in above if line.number > header.line.number and not line.comment
+        ]
+        row = [cells[i] for cells in under for i in places if len(cells) > max(places)]
+        units = table_header.units_of_columns([header.names[i] for i in places], row)
+    mentioned = table_header.units_in_text(line.text for line in above)
+    units += [unit for unit in mentioned if not any(unit in known for known in units)]
+    if not units:
+        return None
+    return (
+        f"names units ({', '.join(repr(unit[:20]) for unit in dict.fromkeys(units))}), which were "
+        "not converted. Its numbers are taken as they stand, with hbar = 1, so the masses must be "
+        "in units of hbar^2 / (its energy times its length^2)."
+    )

@@ -7,13 +7,15 @@ from numpy.polynomial import chebyshev
 
 from softiga._errors import InputError
 from softiga._quadrature import gauss
-from softiga._types import Array, Potential
+from softiga._types import EPSILON, Array, Potential
 
-from .sampling import not_finite
+from .sampling import not_finite, sample
 
 MAX_PANELS = 20_000
 _ORDER = 16
-_UNIT = 1e-2  # nearer to 0 than this, lengths are no longer judged relative to x
+NEAR_ZERO = 1e-2  # units of length; nearer to 0, lengths are no longer judged relative to x
+_SAME_PLACE = 3e-5  # relative; rough panels that are nearer to each other show one step or kink
+_LADDER = 2.0 ** np.arange(4, 48)  # distances from a point, in units of its last digit
 
 
 @cache
@@ -23,32 +25,78 @@ def _panel_rule() -> tuple[Array, Array]:
     return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, _ORDER - 1))[-3:].T
 
 
-def find_roughness(potential: Potential, edges: Array, scale: float) -> tuple[Array, Array]:
+def find_roughness(
+    potential: Potential, edges: Array, known: Array, scale: float, unit: float
+) -> tuple[Array, Array]:
     """The steps and kinks of V, and the points to add to `edges` for V to be smooth between.
 
-    `scale` is a typical energy. No round number may be among the edges but 0, since a kink on an
-    edge is not seen.
+    Those that are `known` are left out. `scale` and `unit` are a typical energy and length. No
+    round number may be among the edges but 0, since a kink on an edge is not seen.
     """
-    rough, added = _bisect(potential, edges[:-1], edges[1:], scale)
-    astride = _bisect(potential, np.array([-np.euler_gamma * _UNIT]), np.array([_UNIT]), scale)[0]
-    low, high = np.hstack([rough, astride])
-    order = np.argsort(low)
-    low, high = low[order], high[order]
-    apart = np.flatnonzero(np.diff(low) > 3e-5 * np.maximum(np.abs(low[1:]), _UNIT)) + 1
-    groups = np.split(np.arange(len(low)), apart) if len(low) else []
-    narrowest = [group[np.argmin((high - low)[group])] for group in groups]
-    return _pinpoint(potential, low[narrowest], high[narrowest], scale), added
+    near = NEAR_ZERO * unit
+    rough, added = _bisect(potential, edges[:-1], edges[1:], scale, near)
+    ends = np.array([[-np.euler_gamma * near], [near]])
+    low, high = np.hstack([rough, _bisect(potential, ends[0], ends[1], scale, near)[0]])
+    apart = _SAME_PLACE * np.maximum(np.abs(low), near)
+    new = np.flatnonzero(np.abs(low[:, np.newaxis] - known).min(axis=1, initial=np.inf) > apart)
+    new = new[np.argsort(low[new])]
+    groups = np.split(new, np.flatnonzero(np.diff(low[new]) > apart[new[1:]]) + 1)
+    narrowest = [group[np.argmin((high - low)[group])] for group in groups if len(group)]
+    return _pinpoint(potential, low[narrowest], high[narrowest], scale, near), added
 
 
-def seams_between(potential: Potential, edges: Array, breakpoints: Array, scale: float) -> Array:
+def rough_among(potential: Potential, points: Array, unit: float) -> Array:
+    """Those of some points, known to their last digit, at which V has a step or a kink."""
+    rough = []
+    for x in points.tolist():
+        digit = np.spacing(abs(x) or NEAR_ZERO * unit)
+        left, right = sample(potential, x + digit * np.array([-_LADDER, _LADDER]))
+        with np.errstate(all="ignore"):
+            poles = [side for side in (left, right) if _is_pole(side)]
+            # A weaker pole looks like the cancellation in sin(x) / x; `find_roughness` tells.
+            if any(abs(side[0]) > 10 * abs(side[12]) for side in poles):
+                raise not_finite(_roundest(x, 2 * digit), np.inf)
+            if not poles and (_is_step(left, right) or _is_kink(left, right)):
+                rough.append(_roundest(x, 2 * digit))
+    return np.unique(rough)
+
+
+def _is_pole(side: Array) -> bool:
+    """From V along the ladder: it changes as much near the point as further out."""
+    inner, outer = np.abs(np.diff(side[[0, 2, 4]]))
+    return not inner <= 0.7 * outer + 1e-6 * abs(side[0])
+
+
+def _is_step(left: Array, right: Array) -> bool:
+    """A jump that does not grow with the distance, as a slope's would."""
+    jump, drift = abs(right[0] - left[0]), abs(right[2] - right[0]) + abs(left[2] - left[0])
+    return bool(jump > 30 * drift + 1e3 * EPSILON * (abs(left[0]) + abs(right[0])))
+
+
+def _is_kink(left: Array, right: Array) -> bool:
+    """The least bend above round-off doubles with the distance, where a curve's quadruples."""
+    bends, slopes = np.diff(right) + np.diff(left), np.abs(np.diff(right) - np.diff(left))
+    noise = 1e-9 * (np.abs(left) + np.abs(right))[1:] + 1e2 * slopes / _LADDER[:-1]
+    clear = np.flatnonzero(np.abs(bends[:-2]) > noise[:-2])
+    if not len(clear):
+        return False
+    first = bends[clear[0] : clear[0] + 3]
+    return bool((np.abs(first[1:] / first[:-1] - 2) < 0.1).all())
+
+
+def seams_between(
+    potential: Potential, edges: Array, breakpoints: Array, scale: float, unit: float
+) -> Array:
     """The points that are still to be added to `edges` once the breakpoints are among them."""
-    edges = np.union1d(edges, breakpoints)
-    gap = 1e-13 * np.maximum(np.abs(edges), _UNIT) * np.isin(edges, breakpoints)
+    edges, near = np.union1d(edges, breakpoints), NEAR_ZERO * unit
+    gap = 1e-13 * np.maximum(np.abs(edges), near) * np.isin(edges, breakpoints)
     low, high = (edges + gap)[:-1], (edges - gap)[1:]
-    return _bisect(potential, low[low < high], high[low < high], scale)[1]
+    return _bisect(potential, low[low < high], high[low < high], scale, near)[1]
 
 
-def _bisect(potential: Potential, low: Array, high: Array, scale: float) -> tuple[Array, Array]:
+def _bisect(
+    potential: Potential, low: Array, high: Array, scale: float, near: float
+) -> tuple[Array, Array]:
     """Halve panels until V is a polynomial on each. Returns the tiny panels, and the new edges."""
     points, to_tail = _panel_rule()
     added, tiny = np.empty(0), np.empty((2, 0))
@@ -59,9 +107,9 @@ def _bisect(potential: Potential, low: Array, high: Array, scale: float) -> tupl
         # The second term is the rounding of x itself.
         noise = 1e-12 * size + 1e-15 * np.ptp(values, axis=1) * distance / width
         tails = np.abs(values @ to_tail).max(axis=1)
-        split = (tails > noise) & (width > 1e-14 * np.maximum(distance, _UNIT))
+        split = (tails > noise) & (width > 1e-14 * np.maximum(distance, near))
         if len(added):
-            ended = ~split & (width < 1e-5 * np.maximum(distance, _UNIT))
+            ended = ~split & (width < 1e-5 * np.maximum(distance, near))
             tiny = np.append(tiny, [low[ended], high[ended]], axis=1)
         middle = (low[split] + high[split]) / 2
         if len(added) + len(middle) > MAX_PANELS:
@@ -74,7 +122,7 @@ def _bisect(potential: Potential, low: Array, high: Array, scale: float) -> tupl
     return tiny, np.unique(added)
 
 
-def _pinpoint(potential: Potential, low: Array, high: Array, scale: float) -> Array:
+def _pinpoint(potential: Potential, low: Array, high: Array, scale: float, near: float) -> Array:
     """The roundest number at the step or kink in or beside each panel. A pole is refused."""
     if not len(low):
         return low
@@ -85,19 +133,19 @@ def _pinpoint(potential: Potential, low: Array, high: Array, scale: float) -> Ar
         left, centre, right = potential(np.array([low, middle, high]))
         first = np.abs(centre - left) >= np.abs(right - centre)
         low, high = np.where(first, low, middle), np.where(first, middle, high)
-    unit = np.maximum(np.abs(low), _UNIT)
+    unit = np.maximum(np.abs(low), near)
     for side in (-1, 1):
-        near, mid, far = potential(low + side * np.outer([1e-11, 1e-8, 1e-5], unit))
-        poles = np.abs(near - mid) > 0.5 * np.abs(mid - far) + 1e-6 * (scale + np.abs(far))
+        close, mid, far = potential(low + side * np.outer([1e-11, 1e-8, 1e-5], unit))
+        poles = np.abs(close - mid) > 0.5 * np.abs(mid - far) + 1e-6 * (scale + np.abs(far))
         if poles.any():
-            raise not_finite(round(low[poles][0], 12), np.inf)
+            raise not_finite(_roundest(low[poles][0], 1e-10 * unit[poles][0]), np.inf)
     before, after = potential(np.array([low - 4e-16 * unit, high + 4e-16 * unit]))
     doubt = np.where(np.abs(after - before) > 1e-9 * scale, 1e-15 * unit, 3 * width)
     return np.array([_roundest(*pair) for pair in zip(low.tolist(), doubt, strict=True)])
 
 
 def _roundest(x: float, doubt: float) -> float:
-    candidates = (round(x, digits) + 0.0 for digits in range(20))
+    candidates = (round(x, digits) + 0.0 for digits in range(60))
     return next((near for near in candidates if abs(near - x) <= doubt), x)
 
 

@@ -6,7 +6,7 @@ from softiga._physics.potentials.table import Table
 from softiga._physics.potentials.table_file import MAX_ROWS
 from softiga._types import Potential
 
-from .surveyed_potential import survey
+from .surveying import survey
 
 
 def tabulated(potential: Potential, reach: float) -> Table:

@@ -21,8 +21,8 @@ from softiga._types import Array, Pair
 from .pair_sizes import PairSizes
 from .ray_mesh import MAX_RAY_ELEMENTS, STEEP, WALL_ZONE, RayMesh, element_count, graded, ray_mesh
 
-# Where every ray is looked at, besides the points of its potentials: 1e-9 to 3e13, three an octave.
-_GRID = 2.0 ** (np.arange(-30 * 3, 45 * 3) / 3)
+# Every ray is looked at from 1e-9 to 3e13 times both 1 and the decay length of a typical state.
+_OCTAVES_INWARD, _OCTAVES_OUTWARD = 30, 45
 
 # Element sizes. A higher degree takes longer elements in proportion.
 _DEGREES_PER_FEATURE = 10  # this degree resolves a potential with one element a length scale
@@ -49,7 +49,6 @@ _FELT_DEPTH = 1e-3  # E - V, in units of the binding; less does not delay the de
 # Relative distances that round-off cannot tell from zero.
 _ENERGY_BLUR = 1e-13
 _AT_ORIGIN, _SAME_CORNER = 1e-9, 1e-7  # nearer corners would make slivers of elements
-_BESIDE_CORNER = 3e-11  # takes in the points that the survey puts on both sides of a step
 
 Demand = tuple[Array, Array | float]  # points t of a ray, and the element sizes wanted there
 
@@ -61,7 +60,7 @@ def first_meshes(
     bound = {**bound, **{(j, i): sizes.mirrored() for (i, j), sizes in bound.items()}}
     kinds = dict.fromkeys(layout.kinds.values())
     plans = {ray: _RayPlan(layout, goal, degree, bound, ray) for ray in kinds}
-    finest = min(graded(plan.t, plan.sizes, _GENTLE)[0] for plan in plans.values())
+    finest = min(graded(plan.t, plan.sizes, _GENTLE, layout.offset)[0] for plan in plans.values())
     return {ray: plan.mesh(_ORIGIN_RATIO * finest) for ray, plan in plans.items()}
 
 
@@ -100,10 +99,16 @@ class _RayPlan:
         corners = self._breakpoints[ahead]
         return corners[np.diff(corners, prepend=0) > _SAME_CORNER * corners]
 
+    def _grid(self) -> Array:
+        """Points that reach as far as any state that is looked for."""
+        natural = round(math.log2(max(self._kappas) / self.goal.breakup.scale) / 2)
+        low, high = min(natural, 0) - _OCTAVES_INWARD, max(natural, 0) + _OCTAVES_OUTWARD
+        return np.append(0, 2.0 ** (np.arange(3 * low, 3 * high) / 3))
+
     @cached_property
     def _feature_sizes(self) -> tuple[Array, Array]:
         """Ascending points, and the sizes there that resolve the potentials and the bound pairs."""
-        demands: list[Demand] = [(np.append(0, _GRID), np.inf)]
+        demands: list[Demand] = [(self._grid(), np.inf)]
         for pair, offset in self._offsets.items():
             demands += self._demands(pair, offset)
         t = np.concatenate([np.abs(t) for t, _ in demands])
@@ -175,11 +180,12 @@ class _RayPlan:
     @cached_property
     def sizes(self) -> Array:
         """They also resolve the local wavelength, and the decay on the high side of a step."""
-        t, corners = self.t[:, np.newaxis], self._breakpoints
-        corners = corners[corners > _AT_ORIGIN * np.abs(corners).max(initial=0)]
-        at_step = (np.abs(t - np.append(corners, 0)) < _BESIDE_CORNER * (t + 1)).any(axis=1)
-        decay = np.sqrt(np.abs(self._top_energy - self._potential) / min(self._kappas)) / 2
-        rates = np.maximum(self._wave_numbers(self._top_energy), decay * at_step)
+        rates = self._wave_numbers(self._top_energy)
+        decays = np.sqrt(np.abs(self._top_energy - self._potential) / min(self._kappas)) / 2
+        for corner in np.append(self._corners, 0):
+            # The survey has put a point on it, and one just beside it on each side.
+            first, past = np.searchsorted(self.t, [corner, np.nextafter(corner, np.inf)])
+            rates[first:past] = decays[max(first - 1, 0) : past + 1].max()
         wave_sizes = self.degree / _DEGREES_PER_RADIAN / np.maximum(rates, 1e-300)
         return np.minimum(self._feature_sizes[1], wave_sizes)
 
@@ -192,7 +198,7 @@ class _RayPlan:
             if together(system, self.ray) in breakup.bound:
                 kappa = system.inverse_mass(self.ray)
         depths = self._top_energy - self._potential
-        felt = depths * t**2 > _FELT_STRENGTH * min(self._kappas)
+        felt = np.maximum(depths, 0) * t**2 > _FELT_STRENGTH * min(self._kappas)
         felt &= depths > _ENERGY_BLUR * abs(self._top_energy) + _FELT_DEPTH * binding
         last = np.flatnonzero(felt).max(initial=0)
         rates = np.sqrt(np.maximum(self._potential[last:] - energy, 0) / kappa)
@@ -215,10 +221,12 @@ class _RayPlan:
         end, core = np.searchsorted(self.t, length), _CORE_SHARE * usual
         t, sizes = np.append(self.t[:end], length), np.append(self.sizes[:end], np.inf)
         sizes[0] = min(sizes[0], first_size, core)
-        sizes = graded(t, np.where(t < core, graded(t, sizes, _GENTLE), sizes), STEEP)
+        offset = self.layout.offset
+        sizes = np.where(t < core, graded(t, sizes, _GENTLE, offset), sizes)
+        sizes = graded(t, sizes, STEEP, offset)
         if element_count(t, sizes)[-1] > MAX_RAY_ELEMENTS:
             raise InputError(
                 f"the potential needs more than the limit of {MAX_RAY_ELEMENTS} elements: "
                 "its features or wavelengths are too fine for its extent"
             )
-        return ray_mesh(t, sizes, self._corners)
+        return ray_mesh(t, sizes, self._corners, offset)

@@ -5,16 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from softiga._eigen.banded import cholesky
-from softiga._physics.orderings import Ray
+from softiga._eigen.banded import Cholesky, cholesky
+from softiga._physics.orderings import PatchLayout, Ray
 from softiga._splines.axis import Axis
+from softiga._splines.patch import Patch
 from softiga._splines.sampled_potential import SampledPotential
 from softiga._splines.softness import superconvergent_eta
 from softiga._splines.stencil import matrix
-from softiga._types import Array
+from softiga._types import EPSILON, Array
 
 from .multipatch import Multipatch
-from .ray_mesh import WALL_ZONE
+from .ray_mesh import SMALLEST_ELEMENT, WALL_ZONE
+
+_INDIVISIBLE = 4 * SMALLEST_ELEMENT  # an element below this has shrunk as far as numbers allow
+# Of the kinetic energy in such elements: a few times the 1 / p^2 that a steeper wall may cost.
+_UNRESOLVED_SHARE = 0.1
+# How far x is off, in units of EPSILON x. A step moves as a whole, by the worst case of placing it
+# and of evaluating V. Points on a slope are rounded independently, and this is five deviations.
+_STEP_ROUNDING, _SLOPE_ROUNDING = 4, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +32,17 @@ class Indicators:
     Attributes:
         mesh: shape (states, elements). The jump form that softens the method, times its
             superconvergent eta, is the leading term of the eigenvalue error. To it is added, in
-            second order, the part of the potential that the mesh is too coarse to follow.
+            second order, the part of the potential that the mesh is too coarse to follow, and
+            what a kink of the state at a step shows.
         weight: shape (states, elements); the probability to be in that element.
         wall: shape (states,). The weight near the wall, times kappa / (width of that zone)^2.
+        rounding: shape (states,), for all rays together. What it costs that positions are rounded.
     """
 
     mesh: dict[Ray, Array]
     weight: dict[Ray, Array]
     wall: dict[Ray, Array]
+    rounding: Array
 
     @property
     def total(self) -> Array:
@@ -41,31 +52,70 @@ class Indicators:
 
 def indicators(multipatch: Multipatch, vectors: Array) -> Indicators:
     """Of vectors with norm 1."""
-    count = len(vectors)
+    count, layout = len(vectors), multipatch.layout
     mesh, weight = (
         {r: np.zeros((count, len(a.points))) for r, a in multipatch.axes.items()} for _ in "mw"
     )
-    wall = {ray: np.zeros(count) for ray in multipatch.axes}
+    wall, rounding = {ray: np.zeros(count) for ray in multipatch.axes}, np.zeros(count)
+    offset = layout.offset
     for family in multipatch.families if count else ():
         patch, local = family.patch, family.gather(vectors)
         for a, axis in enumerate(patch.axes):
             samplers = axis.jump_sampler, _boosted(axis), axis.value_sampler
-            jumps, boosted, density = (
-                patch.marginal(local, a, sampler)
-                .reshape(count, len(family.members), -1)
-                .sum(axis=1)
-                for sampler in samplers
-            )
-            ray, kappa = multipatch.layout.kinds[family.members[0][a]], patch.kappa[a, a]
+            jumps, boosted, density = (_squared(patch, local, a, each, count) for each in samplers)
+            ray, kappa = layout.kinds[family.members[0][a]], patch.kappa[a, a]
             share = density.reshape(count, *axis.points.shape).sum(axis=2)
             jumps = np.maximum(jumps, boosted) * superconvergent_eta(axis.degree) * kappa
-            unseen = 2 * share * _unseen(axis, patch.potential, a) / kappa
-            mesh[ray] += np.abs(jumps[:, 1:] + jumps[:, :-1]) / 2 + np.abs(unseen)
+            unseen = 2 * share * _unseen(axis, patch.potential, a, density) / kappa
+            missed = np.abs(unseen) + (_kinks(patch, local, a, count) if len(axis.corners) else 0)
+            smallest = np.diff(axis.nodes) < _INDIVISIBLE * (offset + axis.nodes[1:])
+            mesh[ray] += np.abs(jumps[:, 1:] + jumps[:, :-1]) / 2 + np.where(smallest, 0, missed)
+            if smallest.any():
+                slopes = _squared(patch, local, a, axis.slope_sampler, count)
+                kinetic = kappa * np.abs(slopes).reshape(count, *axis.points.shape).sum(axis=2)
+                rounding += _UNRESOLVED_SHARE * kinetic @ smallest
             weight[ray] += share
             zone = WALL_ZONE * axis.nodes[-1]
             near = axis.points.ravel() > axis.nodes[-1] - zone
             wall[ray] += np.abs(density[:, near].sum(axis=1)) * kappa / zone**2
-    return Indicators(mesh, weight, wall)
+            if (values := patch.potential.on_axis[a]) is not None:
+                rounding += _misplacement(axis, values, density, layout)
+    return Indicators(mesh, weight, wall, rounding)
+
+
+def _squared(patch: Patch, local: Array, a: int, sampler: Any, count: int) -> Array:
+    """A sampler's square on axis `a`, summed over a family's members: (states, samples)."""
+    each = patch.marginal(local, a, sampler)
+    return each.reshape(count, len(local) // count, each.shape[1]).sum(axis=1)
+
+
+def _kinks(patch: Patch, local: Array, a: int, count: int) -> Array:
+    """kappa [u']^2 h / p^2 for the elements beside each corner, in shape (states, elements).
+
+    The splines may have a kink at a step of V, and the exact state has none. Splines that are too
+    coarse to follow a state into a tall wall stop dead at it, and nothing else would show that.
+    The depth that they leave out is at most about h / p^2.
+    """
+    axis = patch.axes[a]
+    corners, sampler = axis.kink_sampler
+    at_nodes = np.zeros((count, len(axis.nodes)))
+    at_nodes[:, corners] = np.abs(_squared(patch, local, a, sampler, count))
+    depths = np.diff(axis.nodes) / axis.degree**2
+    return patch.kappa[a, a] * (at_nodes[:, 1:] + at_nodes[:, :-1]) * depths
+
+
+def _misplacement(axis: Axis, values: Array, density: Array, layout: PatchLayout) -> Array:
+    """The force V' u^2 times the rounding of x, which counts for a narrow well far from x = 0.
+
+    The force on a tall step cannot be read off a state that all but vanishes there. But all forces
+    balance, so the sum of their sizes bounds it.
+    """
+    heights = np.abs(density) / axis.weights.ravel()
+    forces = np.abs(np.diff(values.ravel())) * np.minimum(heights[:, 1:], heights[:, :-1])
+    shifts = EPSILON * forces * (layout.offset + axis.points.ravel()[1:])
+    if any(v.has_steps for v in layout.system.potentials.values()):
+        return _STEP_ROUNDING * shifts.sum(axis=1)
+    return _SLOPE_ROUNDING * np.hypot.reduce(shifts, axis=1)
 
 
 def _boosted(axis: Axis) -> Any:
@@ -86,15 +136,26 @@ def _boosted(axis: Axis) -> Any:
     return sampler
 
 
-def _unseen(axis: Axis, potential: SampledPotential, a: int) -> Array:
+def _unseen(axis: Axis, potential: SampledPotential, a: int, density: Array) -> Array:
     """On each element, the mean square of the unresolved potential over its squared wave number."""
     widths = np.diff(axis.nodes)
     # What is orthogonal to polynomials of q coefficients has wave numbers above 2q / h.
     total = potential.missed[a] * (widths / (2 * axis.points.shape[1])) ** 2
     if potential.seamed[a] and (factor := cholesky(axis.stiffness[:, axis.reach :])):
+        values = np.asarray(potential.on_axis[a]).ravel()
+        # Either weighting overestimates somewhere. Unweighted, a tall wall rings through the whole
+        # projection; weighted by the states, their nodes do.
+        weightings = axis.weights.ravel(), np.abs(density).sum(axis=0) + 1e-300
+        squares = np.min([_off_the_splines(axis, factor, values, w) for w in weightings], axis=0)
         # What is orthogonal to the splines' slopes, which may jump at corners, is above pi / h.
-        rest = (np.sqrt(axis.weights) * potential.on_axis[a]).ravel()
-        for _ in range(2):
-            rest = rest - axis.slope_sampler @ factor.solve((rest @ axis.slope_sampler)[None])[0]
-        total = total + (rest**2).reshape(axis.points.shape).sum(axis=1) * widths / np.pi**2
+        total = total + squares * (widths / np.pi) ** 2
     return total
+
+
+def _off_the_splines(axis: Axis, stiffness: Cholesky, values: Array, weights: Array) -> Array:
+    """On each element, the weighted mean square of what the splines' slopes miss of some values."""
+    rest = np.sqrt(weights) * (values - weights @ values / weights.sum())
+    for _ in range(2):
+        rest = rest - axis.slope_sampler @ stiffness.solve((rest @ axis.slope_sampler)[None])[0]
+    squares, norms = (each.reshape(axis.points.shape).sum(axis=1) for each in (rest**2, weights))
+    return squares / np.maximum(norms, 1e-100)

@@ -121,7 +121,8 @@ class SplineStates:
         # The terms of the kinetic energy cancel by this much where two gaps move together.
         cancellation = max(np.prod(k.diagonal()) / np.linalg.det(k) for k in kappas)
         kinetic, potential = np.abs(self.states.kinetic), np.abs(self.states.potential)
-        return _ROUND_OFF_UNITS * EPSILON * ((cancellation + 1) * kinetic + potential)
+        sums = _ROUND_OFF_UNITS * EPSILON * ((cancellation + 1) * kinetic + potential)
+        return sums + self.indicators.rounding
 
     @property
     def mesh(self) -> AdaptedMesh:

@@ -10,15 +10,20 @@ from softiga._types import Array
 
 STEEP = 0.8  # the most that element size may grow with distance; neighbours differ by exp of it
 WALL_ZONE = 0.25  # the outer share of a ray in which a state must have died away
+SMALLEST_ELEMENT = 1e-13  # of its position; its quadrature points are then barely distinct numbers
 MAX_RAY_ELEMENTS = 20_000  # of a first mesh; refinement may double it
 
 
 @dataclass(frozen=True, eq=False)
 class RayMesh:
-    """Nodes from 0 to the wall. At `corners` a potential has a step or kink; they stay nodes."""
+    """Nodes from 0 to the wall. At `corners` a potential has a step or kink; they stay nodes.
+
+    The potentials are evaluated at up to `offset` + t, which limits how fine it can be.
+    """
 
     nodes: Array
     corners: Array
+    offset: float
 
     @property
     def length(self) -> float:
@@ -33,15 +38,15 @@ class RayMesh:
             steps = math.ceil(8 * math.log(length / self.length))
             t = np.append(t, np.geomspace(self.length, length, steps + 1)[1:])
         wanted = np.interp(t, middles, sizes) * np.maximum(t / middles[-1], 1)
-        return ray_mesh(t, graded(t, wanted, STEEP), self.corners)
+        return ray_mesh(t, graded(t, wanted, STEEP, self.offset), self.corners, self.offset)
 
 
-def graded(t: Array, sizes: Array, slope: float) -> Array:
+def graded(t: Array, sizes: Array, slope: float, offset: float) -> Array:
     """The largest sizes at ascending t that stay within `sizes` and have at most this slope."""
-    rise = slope * t
+    rise, sizes = slope * t, np.maximum(sizes, SMALLEST_ELEMENT * (offset + t))
     forward = np.minimum.accumulate(sizes - rise) + rise
     backward = np.minimum.accumulate((sizes + rise)[::-1])[::-1] - rise
-    return np.maximum(np.minimum(forward, backward), 1e-13 * t)
+    return np.minimum(forward, backward)
 
 
 def element_count(t: Array, sizes: Array) -> Array:
@@ -51,7 +56,19 @@ def element_count(t: Array, sizes: Array) -> Array:
     return np.concatenate(([0], np.cumsum((t[1:] - t[:-1]) / mean)))
 
 
-def ray_mesh(t: Array, sizes: Array, corners: Array) -> RayMesh:
+def _places(wanted: Array, count: Array, t: Array, sizes: Array) -> Array:
+    """The inverse of `element_count`.
+
+    Between two points the elements grow geometrically. Spread evenly, they would leave out the
+    thin layer in which a state dies away in a tall wall.
+    """
+    i = np.clip(np.searchsorted(count, wanted, "right") - 1, 0, len(t) - 2)
+    share, growth = (wanted - count[i]) / (count[i + 1] - count[i]), np.log(sizes[i + 1] / sizes[i])
+    growth = np.where(np.abs(growth) < 1e-8, 1e-8, growth)
+    return t[i] + (t[i + 1] - t[i]) * np.expm1(growth * share) / np.expm1(growth)
+
+
+def ray_mesh(t: Array, sizes: Array, corners: Array, offset: float) -> RayMesh:
     """The mesh from t[0] = 0 to t[-1] that has these sizes, or slightly smaller ones."""
     count = element_count(t, sizes)
     ends = np.concatenate(([0], corners[corners < t[-1] * (1 - 1e-6)], t[-1:]))
@@ -61,5 +78,5 @@ def ray_mesh(t: Array, sizes: Array, corners: Array) -> RayMesh:
     ):
         elements = max(math.ceil(high - low), 2 if len(ends) > 2 else 4)
         inner = low + (high - low) / elements * np.arange(1, elements)
-        parts += [np.interp(inner, count, t), np.array([end])]
-    return RayMesh(np.concatenate(parts), corners)
+        parts += [_places(inner, count, t, sizes), np.array([end])]
+    return RayMesh(np.concatenate(parts), corners, offset)

@@ -1,0 +1,101 @@
+"""What the energies owe to the parts of a potential that its table does not give.
+
+The error bars are for the potential as interpolated and held. First-order perturbation theory tells
+how far a better interpolant, or the table's own trend past its ends, would move each state.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from softiga._physics.breakup import Breakup
+from softiga._physics.potentials.table import Table, ends, interpolation_doubt
+from softiga._physics.potentials.table_ends import TableEnd
+from softiga._types import Array, Pair
+
+from .spectrum import WARNING, Spectrum
+
+
+def with_table_doubts(
+    spectrum: Spectrum, tables: Mapping[Pair, Table], count: int | None, tolerance: float
+) -> Spectrum:
+    """With notices on whatever exceeds the tolerance. Particles are counted from 0."""
+    notices: list[str] = []
+    for table in dict.fromkeys(tables.values()):
+        pairs = [pair for pair, each in tables.items() if each == table]
+        names = " and ".join(f"{i + 1}-{j + 1}" for i, j in pairs)
+        name = f"the table of the pair{'s' * (len(pairs) > 1)} {names}"
+        left, right = ends(table)
+        between, *past = _shifts(spectrum, pairs, [interpolation_doubt(table), left, right])
+        if (between > tolerance).any():
+            notices.append(_on_interpolation(name, spectrum, between, tolerance))
+        whole = count is None or len(spectrum.states.energies) < count
+        for end, shifts in zip((left, right), past, strict=True):
+            sets_threshold = _sets_threshold(spectrum.breakup, pairs, end, tolerance)
+            if (shifts > tolerance).any() or (sets_threshold and whole):
+                notices.append(_warning(name, end, shifts, sets_threshold, tolerance))
+            elif sets_threshold:
+                notices.append(
+                    f"The threshold is only as good as the last row of {name}, at x = {end.x:g}. "
+                    "The states that were asked for do not reach it."
+                )
+    complete = not any(notice.startswith(WARNING) for notice in notices)
+    return replace(
+        spectrum,
+        notices=(*spectrum.notices, *notices),
+        searched_to=spectrum.searched_to if complete else None,
+    )
+
+
+def _shifts(
+    spectrum: Spectrum, pairs: Sequence[Pair], changes: Sequence[Callable[[Array], Array]]
+) -> Array:
+    """How far each change of the potential of some pairs moves each state: (changes, states)."""
+    if spectrum.wave_functions is None or not len(spectrum.states.energies):
+        return np.empty((len(changes), 0))
+    means = spectrum.wave_functions.expectations([(p, each) for each in changes for p in pairs])
+    return np.abs(means.reshape(len(changes), len(pairs), -1).sum(axis=1))
+
+
+def _sets_threshold(
+    breakup: Breakup, pairs: Sequence[Pair], end: TableEnd, tolerance: float
+) -> bool:
+    """Whether the threshold would move by more than the tolerance, if the table went on."""
+    lowest = min(breakup.lowest_channel_with(*pair[:: end.side]) for pair in pairs)
+    reaches = lowest + min(end.change, 0) <= breakup.threshold + tolerance
+    return reaches and abs(end.change) > tolerance
+
+
+def _on_interpolation(name: str, spectrum: Spectrum, shifts: Array, tolerance: float) -> str:
+    unsure = np.flatnonzero(spectrum.threshold - spectrum.states.energies < shifts)
+    count = f" Whether state {unsure[0]} is bound depends on it too." if len(unsure) else ""
+    return (
+        f"The energies depend on how {name} is interpolated, which the error bars leave out: "
+        f"{_moved(shifts, tolerance)}.{count} Closer rows lessen that."
+    )
+
+
+def _warning(
+    name: str, end: TableEnd, shifts: Array, sets_threshold: bool, tolerance: float
+) -> str:
+    side, sign = ("left", "<") if end.side < 0 else ("right", ">")
+    effects = ["sets the threshold"] * sets_threshold
+    if (shifts > tolerance).any():
+        effects.append(f"moves {_moved(shifts, tolerance)}")
+    return (
+        f"{WARNING} {name} stops at its {side} end, x = {end.x:g}, while V is still "
+        f"{'rising' if end.change > 0 else 'falling'}. V is held at {end.value:.6g} for "
+        f"x {sign} {end.x:g}, which {' and '.join(effects)}. The list of states may be incomplete. "
+        "Extend the table; or, if V is truly flat there, repeat that value in one more row."
+    )
+
+
+def _moved(shifts: Array, tolerance: float) -> str:
+    """In words, the states that move by more than the tolerance."""
+    states = np.flatnonzero(shifts > tolerance)
+    if len(states) == 1:
+        return f"state {states[0]} by about {shifts.max():.1e}"
+    runs = np.split(states, np.flatnonzero(np.diff(states) > 1) + 1)
+    listed = (f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)
+    return f"states {', '.join(listed)} by up to about {shifts.max():.1e}"

@@ -1,0 +1,66 @@
+"""A text file as lines of cells, however it was exported."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+NUMBER = re.compile(r"[-+]?((\d+[.,]\d+|\d+\.?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.I)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z][A-Z/0]+[!?]|#+[,;])")  # such as #DIV/0!
+_COMMENT_MARK = re.compile(r'[ \t"]*(#+|%+|//)')
+_SEPARATORS = (";", "\t", ",", " ")
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line that is not empty. The cells of a comment are those of the text after its mark."""
+
+    number: int
+    text: str
+    cells: list[str]
+    comment: bool
+
+    @property
+    def numbers(self) -> int:
+        """How many of its cells are numbers; none in a comment."""
+        return 0 if self.comment else sum(1 for cell in self.cells if NUMBER.fullmatch(cell))
+
+    @property
+    def numeric(self) -> bool:
+        """Whether it is two or more numbers and nothing else."""
+        return 1 < self.numbers == sum(map(bool, self.cells))
+
+    @property
+    def bare(self) -> str:
+        """Its text without the mark of a comment, and a label such as `columns:`."""
+        return _bare(self.text) if self.comment else self.text
+
+
+def split_lines(numbered: list[tuple[int, str]]) -> tuple[list[Line], str]:
+    """The lines and their separator, which is the one that turns the most lines into numbers."""
+
+    def score(lines: list[Line]) -> tuple[int, int]:
+        return sum(line.numbers > 1 for line in lines), sum(line.numeric for line in lines)
+
+    readings = {mark: [_line(n, text, mark) for n, text in numbered] for mark in _SEPARATORS}
+    best = max(readings, key=lambda mark: score(readings[mark]))
+    return readings[best], best
+
+
+def _bare(comment: str) -> str:
+    text = _COMMENT_MARK.sub("", comment, count=1)
+    return re.sub(r"(?i)^\s*(columns?|cols|fields|header|format)\s*[:=]", "", text).strip()
+
+
+def _line(number: int, text: str, separator: str) -> Line:
+    comment = bool(_COMMENT_MARK.match(text)) and not _SPREADSHEET_ERROR.match(text.lstrip(' "'))
+    content = _bare(text) if comment else text.partition(" #")[0]
+    if separator == " ":
+        return Line(number, text, [cell.strip("\"'") for cell in content.split()], comment)
+    try:
+        cells = next(csv.reader([content], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [content]
+    cells = [cell.strip(" \t'\"") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Line(number, text, cells, comment)

@@ -1,0 +1,199 @@
+"""The survey of one potential, step by step."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from softiga._errors import InputError
+from softiga._physics.potentials.shapes import Shape, contact_strength
+from softiga._types import Array, Potential
+
+from .roughness import NEAR_ZERO, find_roughness, needed_edges, rough_among, seams_between
+from .sampling import sample_finite
+from .scales import energy_scale, length_unit
+from .surveyed_potential import SurveyedPotential
+from .tails import tail
+
+MAX_BREAKPOINTS = 100
+_PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
+_NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
+# Around a landmark, in units of its distance from 0: from 1e-12 to where those panels take over.
+_AROUND_LANDMARK = 2 ** ((np.arange(-40 * 2, -4 * 2) + np.euler_gamma) / 2)
+
+
+def survey(potential: Potential, kappa: float = 1.0) -> SurveyedPotential:
+    """Sample a potential. It is refused if it is singular, not finite, or has no limits.
+
+    `kappa` is about the weight of -d^2/dx^2 that goes with it, which tells a tall wall from a low.
+    """
+    if not isinstance(potential, Shape):
+        near = _around(_told(potential, "_landmarks"), -np.inf, np.inf)
+        return _sampled(potential, kappa, length_unit(potential, near, kappa))
+    height = abs(potential.beta) or 1
+    # Only the cut-off of a wall depends on the mass, and only if the wall is very soft.
+    decade = math.ceil(math.log10(kappa) - math.log10(height) - 2 * math.log10(potential.width))
+    unit = _unit_shape(
+        potential.name, float(np.sign(potential.beta)), min(decade, 80) * (decade > 6)
+    )
+    scaled = unit.mapped(potential, potential.center, potential.width, height)
+    strength = contact_strength(potential)
+    return replace(scaled, contact=strength) if strength else scaled
+
+
+@lru_cache(maxsize=64)
+def _unit_shape(name: str, beta: float, decade: int) -> SurveyedPotential:
+    return _sampled(Shape(name, beta), 10.0**decade, 1.0)
+
+
+def _sampled(potential: Potential, kappa: float, unit: float) -> SurveyedPotential:
+    declared, seams, landmarks = (
+        _told(potential, n) for n in ("breakpoints", "seams", "_landmarks")
+    )
+    function, outward = partial(sample_finite, potential), _outward(unit)
+    function(np.zeros(1))
+    (low, left), (high, right) = (tail(potential, s * outward, kappa, unit) for s in (-1, 1))
+    limits, landmarks = (left, right), landmarks[(landmarks > low) & (landmarks < high)]
+    # A table may end at -1e-16, which counts as 0. As it is, it would be a well of endless width.
+    leftover = np.abs(function(np.array([low, high]))[np.equal(limits, 0)]).max(initial=0)
+    if leftover > _NEGLIGIBLE:
+        function = partial(_without_leftover, function, leftover)
+
+    def clipped(x: Array) -> Array:
+        return function(np.clip(x, low, high))
+
+    known = rough_among(potential, landmarks, unit)
+    grid = np.union1d(np.concatenate([-outward, [0], outward]), _close_look(declared))
+    grid = grid[(grid >= low) & (grid <= high)]
+    close = np.union1d(grid, _around(landmarks, low, high))
+    breakpoints = _joined(declared, known, 1e-15, 0)
+    if not len(seams):  # else it has told where it is rough
+        scale = energy_scale(clipped, close, limits, kappa, unit)
+        found, seams = find_roughness(clipped, grid, known, scale, unit)
+        found = found[(found > low * (1 - 1e-4)) & (found < high * (1 - 1e-4))]
+        if len(together := _joined(breakpoints, found, 1e-7, 1e-9 * unit)) <= MAX_BREAKPOINTS:
+            breakpoints = together
+            if len(found) or len(landmarks):
+                seams = seams_between(clipped, close, breakpoints, scale, unit)
+    if len(breakpoints) > MAX_BREAKPOINTS:
+        raise InputError(f"it has more than the limit of {MAX_BREAKPOINTS} breakpoints")
+
+    beside = _beside(breakpoints, unit)
+    edges = np.unique(np.concatenate([close, seams, breakpoints]))
+    points = np.union1d(edges, beside)
+    scale = energy_scale(clipped, points, limits, kappa, unit)
+    cuts = np.unique(np.concatenate([needed_edges(clipped, edges, scale), seams, breakpoints]))
+    center, minimum = _lowest_point(clipped, points)
+    has_well = minimum < min(limits) - 1e-12 * scale
+    around = np.concatenate([-outward[::4], [0], outward[::4]])
+    if has_well and abs(center) > 1e-6 * unit:
+        around = np.append(around, center + around[np.abs(around) < abs(center)])
+    x = np.unique(np.concatenate([around, grid[[0, -1]], cuts, beside]))
+    x = x[(x >= low) & (x <= high)]
+    sizes = _length_scales(clipped, x, breakpoints, scale, min(limits) == np.inf, unit)
+    center = _origin(center if has_well else None, x, sizes, breakpoints, unit)
+    result = SurveyedPotential(
+        function, x, sizes, limits, (low, high), breakpoints, seams, cuts,
+        center, minimum, scale, unit, even=False,
+    )  # fmt: skip
+    if left == right and result.matches(result.mirrored()):
+        return replace(result, even=True, center=0.0)
+    return result
+
+
+def _without_leftover(potential: Potential, leftover: float, x: Array) -> Array:
+    values = potential(x)
+    return np.where(np.abs(values) > leftover, values, 0.0)
+
+
+def _told(potential: Potential, name: str) -> Array:
+    """One of the optional attributes of a `Potential`."""
+    return np.unique(np.asarray(getattr(potential, name, ()), dtype=float))
+
+
+def _outward(unit: float) -> Array:
+    """The ends of the panels around both 1 and a unit of length. None is a round number."""
+    low, high = sorted([0, round(math.log2(unit))])
+    steps = np.arange((low - _OCTAVES) * _PANELS_AN_OCTAVE, (high + _OCTAVES) * _PANELS_AN_OCTAVE)
+    return 2 ** ((steps + np.euler_gamma) / _PANELS_AN_OCTAVE)
+
+
+def _joined(points: Array, more: Array, relative: float, absolute: float) -> Array:
+    """With those of `more` that are not among the points already."""
+    return np.union1d(
+        points, [x for x in more if not np.isclose(x, points, relative, absolute).any()]
+    )
+
+
+def _close_look(breakpoints: Array) -> Array:
+    """Points between those breakpoints that are close enough for the panels to pass over."""
+    gaps = np.diff(breakpoints)
+    close = gaps < 0.1 * np.abs(breakpoints[:-1])
+    fractions = (np.arange(32) + np.euler_gamma) / 32
+    return (breakpoints[:-1][close] + np.outer(fractions, gaps[close])).ravel()
+
+
+def _around(landmarks: Array, low: float, high: float) -> Array:
+    """Points that close in on each landmark from both sides."""
+    x = np.outer(landmarks, 1 + np.append(-_AROUND_LANDMARK, _AROUND_LANDMARK)).ravel()
+    return x[(x > low) & (x < high)]
+
+
+def _beside(breakpoints: Array, unit: float) -> Array:
+    """A point just before and just after each breakpoint, and short of the next."""
+    gaps = np.diff(breakpoints, prepend=-np.inf, append=np.inf)
+    steps = 1e-11 * (np.abs(breakpoints) + NEAR_ZERO * unit)
+    steps = np.minimum(steps, np.minimum(gaps[1:], gaps[:-1]) / 4)
+    return np.append(breakpoints - steps, breakpoints + steps)
+
+
+def _origin(bottom: float | None, x: Array, sizes: Array, breakpoints: Array, unit: float) -> float:
+    """Where meshes start: at the bottom of the well, or else at the sharpest feature."""
+    center = bottom
+    if center is None:
+        sharpest = x[sizes.argmin()] if sizes.min() < np.inf else 0.0
+        center = float(breakpoints.mean() if len(breakpoints) else sharpest)
+    if len(breakpoints):  # a kink just beside the centre would make a sliver of an element
+        nearest = breakpoints[np.abs(breakpoints - center).argmin()]
+        if abs(nearest - center) < 0.05 * min(sizes.min(), np.diff(breakpoints).min(initial=unit)):
+            return float(nearest)
+    return center
+
+
+def _lowest_point(potential: Potential, x: Array) -> tuple[float, float]:
+    """The middle of the lowest part of V, and its value."""
+    for _ in range(3):
+        values = potential(x)
+        minimum = values.min()
+        lowest = np.flatnonzero(values <= minimum + 1e-13 * abs(minimum))
+        low, high = x[max(lowest[0] - 1, 0)], x[min(lowest[-1] + 1, len(x) - 1)]
+        x = np.union1d(x[lowest[[0, -1]]], np.linspace(low, high, 65))
+    return float(low + high) / 2, float(minimum)
+
+
+def _length_scales(
+    potential: Potential, x: Array, breakpoints: Array, scale: float, confines: bool, unit: float
+) -> Array:
+    """3.4 times the step at which the fourth difference of V is 1 % of its local scale.
+
+    That is 0.6 at the bottom of a unit Gaussian. No difference is taken across a breakpoint.
+    """
+    values = potential(x)
+    allowed = 0.01 * np.maximum(np.inf if confines else scale, values - values.min())
+    room = (np.abs(x[:, np.newaxis] - breakpoints) / unit).min(axis=1, initial=2.0**30) / 2.001
+    low, high = np.full(len(x), -34.0), np.log2(np.maximum(room, 2.0**-34))
+
+    def rough(exponent: Array) -> Array:
+        around = potential(x + np.outer([-2, -1, 1, 2], unit * 2**exponent))
+        return np.abs(6 * values + np.array([1, -4, -4, 1]) @ around) > allowed
+
+    # Beside a breakpoint there is no room to tell, and high on a wall there is no wave function.
+    free = (room > 2.0**-34) & (values < values.min() + 1e8 * max(scale, abs(values.min())))
+    limited = rough(high) & free
+    for _ in range(9):
+        middle = (low + high) / 2
+        too_long = rough(middle)
+        limited |= too_long & free
+        low, high = np.where(too_long, low, middle), np.where(too_long, middle, high)
+    return np.where(limited, 3.4 * unit * 2**high, np.inf)

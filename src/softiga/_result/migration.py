@@ -1,0 +1,48 @@
+"""Potentials as format 1 meant them, so that an old result keeps the one that gave its states.
+
+Version 1 read a formula without regard to letter case, and its "cubic" table was the plain spline.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from softiga._errors import InputError
+from softiga._physics.potentials.description import described
+from softiga._physics.potentials.formula import Formula
+from softiga._physics.potentials.table import Table, starts_in_its_well
+from softiga._quadrature import gauss
+from softiga._types import Potential
+
+_SAME = 1e-12  # of a table's range; two interpolants that are nearer differ by round-off
+
+
+def potential_of_version_1(values: dict[str, Any]) -> Potential:
+    """From its JSON values. It is spelt as it was stored, wherever that still means the same."""
+    if "formula" in values:
+        return _formula(values["formula"], values["breakpoints"], values["parameters"])
+    return _table(**values) if "x" in values else described(values)
+
+
+def _formula(text: str, breakpoints: list[float], parameters: dict[str, float]) -> Formula:
+    try:
+        return Formula(text, breakpoints, parameters)
+    except InputError:
+        text = text.lower()
+    if "e" in parameters:  # it hid Euler's number
+        name = "e" + "_" * max(map(len, parameters))
+        text = re.sub(r"(?<![\w.])e\b", name, text)
+        parameters = {name if old == "e" else old: value for old, value in parameters.items()}
+    return Formula(text, breakpoints, parameters)
+
+
+def _table(x: list[float], values: list[float], interpolation: str, mirror: bool | None) -> Table:
+    if mirror is None and starts_in_its_well(np.array(x), np.array(values)):
+        mirror = False
+    table = Table(x, values, interpolation, mirror)
+    if interpolation != "cubic":
+        return table
+    plain = Table(x, values, "spline", mirror)
+    points = gauss(plain.seams, 2)[0]
+    return table if np.abs(table(points) - plain(points)).max() <= _SAME * np.ptp(values) else plain

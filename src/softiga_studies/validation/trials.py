@@ -1,0 +1,128 @@
+"""Seeded problems with exact answers, over many decades of depth, width, mass, place and zero."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from softiga import Formula, Shape, System, solve
+
+from ..cases import Tables
+from ..config import Spec
+from ..sine_basis import Array
+from . import exact, families
+from .families import decades
+
+_ROUND_OFF = 16 * np.finfo(float).eps  # of an answer, and of the parameters that it was made for
+_PAIRS = ((1, 2), (1, 3), (2, 3))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A problem, its exact energies, and how far rounding leaves them open."""
+
+    system: System
+    states: Any
+    tolerance: float
+    energies: Array
+    uncertainty: Array
+
+
+def _two_bodies(family: str, random: np.random.Generator) -> Trial:
+    """A potential in natural units, given a width, mass, place and zero of energy."""
+    natural = families.FAMILIES[family](random)
+    width, mass = decades(random, -12, 12), decades(random, -8, 8)
+    unit = 1 / (mass * width**2)  # of energy, for two particles of that mass
+    levels = unit * natural.levels
+    spacing = np.abs(np.diff(np.unique(np.append(levels, 0)))).min()
+    farthest = 2 if family == "morse" else 7  # further out, its formula overflows at x = 0
+    center = width * natural.size * random.choice([0, 0, -1, 1]) * decades(random, -3, farthest)
+    zero = spacing * random.choice([0, 0, 0, -1, 1]) * decades(random, -2, 5)
+    text = "zero + unit*(" + re.sub(r"\bs\b", "((x - c)/w)", natural.formula) + ")"
+    potential: Any = Formula(text, (), {"c": center, "w": width, "unit": unit, "zero": zero})
+    if random.random() < 0.5:
+        if natural.shape and not zero:
+            potential = Shape(natural.shape[0], unit * natural.shape[1], width, center)
+        elif abs(center) < 10 * width * natural.size and family != "barrier":
+            potential = potential.__call__  # a bare function, which only sampling can explore
+    return Trial(
+        System((mass, mass), {(1, 2): potential}),
+        "all" if natural.complete else len(levels),
+        spacing * decades(random, -12, -2),
+        levels + zero,
+        _ROUND_OFF * (np.abs(levels) + abs(zero)),
+    )
+
+
+def _springs(random: np.random.Generator) -> Trial:
+    masses = decades(random, -6, 6) * 10 ** random.uniform(-1, 1, 3)
+    stiffness = decades(random, -20, 20)
+    constants = {pair: stiffness * decades(random, -1, 1) for pair in _PAIRS}
+    levels = exact.springs(masses.tolist(), constants, 2)
+    size = (stiffness * masses.mean()) ** -0.25
+    places = size * random.choice([0, 1]) * decades(random, -1, 4) * random.integers(-9, 9, 4)
+    springs = {
+        (i, j): Shape("harmonic", k, 1, places[i] - places[j]) for (i, j), k in constants.items()
+    }
+    tolerance = levels[0] * decades(random, -8, -3)
+    return Trial(System(masses.tolist(), springs), 2, tolerance, levels, 100 * _ROUND_OFF * levels)
+
+
+def _contacts(random: np.random.Generator) -> Trial:
+    """McGuire's three bosons, at four times the energy of a pair."""
+    mass, strength, width = decades(random, -8, 8), decades(random, -8, 8), decades(random, -3, 3)
+    level = np.array([-mass * strength**2])
+    system = System((mass,) * 3, dict.fromkeys(_PAIRS, Shape("contact", strength / width, width)))
+    return Trial(system, 1, -level[0] * decades(random, -8, -3), level, -_ROUND_OFF * level)
+
+
+def _shared_box(random: np.random.Generator) -> Trial:
+    """Two particles between tall walls around a third, so heavy that they hardly feel each other.
+
+    Its recoil couples them in second order only, by less than (m / M)^2 of their energy.
+    """
+    natural = families.FAMILIES["walls"](random)
+    width, mass, ratio = decades(random, -6, 6), decades(random, -6, 2), 1e6
+    unit = (1 + 1 / ratio) / (2 * mass * width**2)
+    well = Formula(f"{unit!r}*" + re.sub(r"\bs\b", f"(x/{width!r})", natural.formula))
+    level = 2 * unit * natural.levels[:1]
+    system = System((mass, mass, math.nextafter(ratio * mass, 0)), {(1, 3): well, (2, 3): well})
+    return Trial(system, 1, level[0] * decades(random, -7, -3), level, level / ratio**2)
+
+
+THREE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
+NAMES = (*families.FAMILIES, *THREE_BODIES)
+
+
+def trial(family: str, seed: int) -> Trial:
+    """One of a family."""
+    random = np.random.default_rng([seed, *family.encode()])
+    return THREE_BODIES[family](random) if family in THREE_BODIES else _two_bodies(family, random)
+
+
+def outcome(family: str, seed: int) -> Spec:
+    """`excess` is the worst true error over its bar. `given_up` is 1 unless it converged, or
+    round-off was the cause.
+    """
+    case = trial(family, seed)
+    result = solve(case.system, states=case.states, tolerance=case.tolerance)
+    assert result.errors is not None
+    miscount = len(result.energies) - len(case.energies)
+    true = np.nan if miscount else np.abs(result.energies - case.energies) - case.uncertainty
+    return {
+        "family": family,
+        "seed": seed,
+        "miscount": miscount,
+        "excess": np.max(true / result.errors, initial=0),
+        "converged": int(result.converged),
+        "given_up": int(not result.converged and "round-off" not in result.notices[0]),
+    }
+
+
+def compute(spec: Spec, _: Tables) -> pd.DataFrame:
+    """A row for each trial."""
+    counts = {name: spec["three_body" if name in THREE_BODIES else "two_body"] for name in NAMES}
+    return pd.DataFrame(outcome(name, seed) for name in NAMES for seed in range(counts[name]))
