@@ -1,5 +1,6 @@
 # conda env create -f environment.yml, from the top of the checkout.
 # The versions are pinned in requirements.txt alone, so the two cannot drift apart.
+# `snakemake --sdm conda` uses a copy that holds them; see src/softiga_studies/conda.py.
 name: softiga
 channels:
   - conda-forge

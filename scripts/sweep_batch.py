@@ -5,5 +5,5 @@ from pathlib import Path
 from softiga_studies import jobs
 from softiga_studies.sweeps import batch
 
-folder = Path(snakemake.output.data).parent
-jobs.compute(snakemake, lambda spec, _: batch.compute(spec, folder, snakemake.params.code))
+output = Path(snakemake.output.data)
+jobs.compute(snakemake, lambda spec, _: batch.compute(spec, output, snakemake.params.code))

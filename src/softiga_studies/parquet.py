@@ -1,9 +1,6 @@
 """Parquet files that carry the settings they were computed with."""
 
 import json
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,19 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from .drafts import whole
+
 FORMAT_VERSION = 1
 _KEY = b"softiga"
-
-
-@contextmanager
-def whole(path: Path | str) -> Iterator[Path]:
-    """Yield a name to write to, which becomes `path` once the file is complete."""
-    draft = Path(path).with_name(f".partial-{os.getpid()}{Path(path).suffix}")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def write(frame: pd.DataFrame, path: Path | str, parameters: Any) -> None:

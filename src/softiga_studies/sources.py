@@ -1,36 +1,71 @@
-"""A fingerprint of the project's source files that a script imports, for its rule to depend on.
+"""A fingerprint of the project's source files that a job imports, for its rule to depend on.
 
 Snakemake reruns a rule when its script changes, but it does not follow imports.
 """
 
 import ast
 import hashlib
+import importlib.util
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+PACKAGES = ("softiga", "softiga_studies")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The folders of PACKAGES, in their order."""
+
+    folders: tuple[Path, ...]
+
+    @classmethod
+    def imported(cls) -> "Sources":
+        """The copies that this Python runs, which need not be the clone's."""
+        specs = map(importlib.util.find_spec, PACKAGES)
+        return cls(tuple(Path(str(spec.origin)).resolve().parent for spec in specs if spec))
+
+    @classmethod
+    def of_clone(cls, root: Path) -> "Sources":
+        return cls(tuple((root / "src" / name).resolve() for name in PACKAGES))
+
+    def fingerprint(self, script: Path, *modules: str) -> str:
+        """Of a script, some modules, and all that they import of PACKAGES, directly or not."""
+        return _fingerprint(self, script, modules)
+
+    def files(self, modules: Iterable[str]) -> set[Path]:
+        """Those that run when these modules are imported; none for a name from elsewhere."""
+        found = set()
+        for package, *parts in (module.split(".") for module in modules):
+            if package in PACKAGES:
+                folder = self.folders[PACKAGES.index(package)]
+                for place in (folder.joinpath(*parts[:n]) for n in range(len(parts) + 1)):
+                    found |= {place / "__init__.py", place.with_suffix(".py")}
+        return set(filter(Path.is_file, found))
+
 
 @cache
-def _imported(file: Path, root: Path) -> frozenset[Path]:
-    modules: list[Path] = []
+def _imported(sources: Sources, file: Path) -> set[Path]:
+    home = [f for f in sources.folders if f in file.parents]
+    package = file.parent.relative_to(home[0].parent).parts if home else ()
+    modules: list[str] = []
     statements = list(ast.parse(file.read_bytes()).body)
     for node in statements:
         statements += getattr(node, "body", [])
         if isinstance(node, ast.Import):
-            modules += [root.joinpath(*alias.name.split(".")) for alias in node.names]
+            modules += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            base = file.parents[node.level - 1] if node.level else root
-            package = base.joinpath(*(node.module or "").split("."))
-            modules += [package, *(package / alias.name for alias in node.names)]
-    packages = {p for module in modules for p in (module, *module.parents) if root in p.parents}
-    candidates = [m.with_suffix(".py") for m in modules] + [p / "__init__.py" for p in packages]
-    return frozenset(filter(Path.is_file, candidates))
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            start = ".".join(filter(None, [*base, node.module]))
+            modules += [f"{start}.{alias.name}" for alias in node.names]
+    return sources.files(modules)
 
 
 @cache
-def fingerprint(root: Path, *files: Path) -> str:
-    """Of the contents of some files, and of all under `root` that they import, directly or not."""
-    found = list(files)
+def _fingerprint(sources: Sources, script: Path, modules: tuple[str, ...]) -> str:
+    found = [script, *sources.files(modules)]
     for file in found:
-        found += _imported(file, root).difference(found)
+        found += _imported(sources, file).difference(found)
     digests = sorted(hashlib.sha256(file.read_bytes()).digest() for file in found)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:16]

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from .parquet import read, whole
+from .drafts import whole
+from .parquet import read
 
 _FULL_NAMES = {
     "reference": "Reference",

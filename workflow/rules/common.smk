@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
+from snakemake.settings.types import DeploymentMethod
 
 ROOT = Path(workflow.basedir)
 if not importlib.util.find_spec("softiga_studies"):  # a plain `pip install .` leaves them out
@@ -15,19 +17,28 @@ if not importlib.util.find_spec("softiga_studies"):  # a plain `pip install .` l
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, search)))  # for the jobs
 
 from softiga_studies import config as configuration
-from softiga_studies import lock, sources
+from softiga_studies import conda as conda_files
+from softiga_studies import config_files, lock
+from softiga_studies.sources import Sources
 from softiga_studies.sweeps import points
 
-ENVIRONMENT = str(ROOT / "environment.yml")
+ENVIRONMENT, SOURCES = str(ROOT / "environment.yml"), Sources.imported()
+if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
+    ENVIRONMENT = str(conda_files.self_contained(ROOT, Path(".snakemake/softiga.yaml")))
+    SOURCES = Sources.of_clone(ROOT)  # which that environment installs
 CAPTION = str(ROOT / "workflow/report/caption.rst")
 CAPTIONS = configuration.load_yaml(ROOT / "workflow/report/captions.yaml")
 
 try:
+    given = workflow.config_settings
+    own = [] if given.replace_workflow_config and given.configfiles else [ROOT / "config.yaml"]
+    config = config_files.read([*own, *given.configfiles], given.config)
     SETTINGS = configuration.checked(config, ROOT / "workflow/schemas/config.schema.yaml")
     SWEEPS, USER_SWEEPS = points.all_sweeps(SETTINGS)
 except configuration.ConfigError as error:
     raise WorkflowError(str(error)) from None
 
+RETRIES = points.retry_tokens(Path("results/sweep_cache"))
 FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "three_body_states"]
 PAPER_FIGURES = sorted(name for study in FIGURE_STUDIES for name in SETTINGS[study])
 PAPER_TABLES = [*SETTINGS["eigenvalues"], *SETTINGS["timing"]]
@@ -37,18 +48,19 @@ VALIDATION_GROUPS = ["two_body", "three_body_exact", "three_body_sine", "three_b
 
 onstart:
     lock.hold(Path(".snakemake/softiga.lock"))
+    for folder in set(SOURCES.folders) - set(Sources.of_clone(ROOT).folders):
+        logger.warning(f"The jobs run {folder}, and not this clone's copy; see `pip install -e .`")
 
 
 def code(script):
     """A fingerprint of a script and what it imports. As a param, it makes an edit rerun the rule."""
-    return lambda _: sources.fingerprint(ROOT / "src", ROOT / "scripts" / script)
+    return lambda _: SOURCES.fingerprint(ROOT / "scripts" / script)
 
 
 def work(script, function):
     """A function of softiga_studies for a shared script to call, with the fingerprint of both."""
-    source = ROOT / "src/softiga_studies" / f"{function.partition(':')[0].replace('.', '/')}.py"
-    files = ROOT / "scripts" / script, source
-    return lambda _: {"function": function, "code": sources.fingerprint(ROOT / "src", *files)}
+    places = ROOT / "scripts" / script, f"softiga_studies.{function.partition(':')[0]}"
+    return lambda _: {"function": function, "code": SOURCES.fingerprint(*places)}
 
 
 def computed_by(function):

@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from .. import parquet
+from ..drafts import whole
 from ..methods import fraction, method_name
 
 WIDTH = 7.0  # inches: two columns of a journal
@@ -65,6 +65,6 @@ def save(draw: Callable[[], Figure], *paths: Path | str) -> None:
         figure = draw()
         for path in paths:
             undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else {}
-            with parquet.whole(path) as draft:
+            with whole(path) as draft:
                 figure.savefig(draft, metadata=undated)
             figure.set_layout_engine("none")  # it is laid out now

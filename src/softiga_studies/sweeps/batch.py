@@ -14,16 +14,18 @@ import pandas as pd
 from softiga import ConvergenceError, InputError, Problem
 
 from ..config import Spec
-from .points import digest
+from .points import RETRY_SUFFIX, digest
 
 JOURNAL_VERSION = 1
 
 
-def compute(points: Sequence[Spec], folder: Path, code: str) -> pd.DataFrame:
+def compute(points: Sequence[Spec], output: Path, code: str) -> pd.DataFrame:
     """A row for each state of each point; `point` counts within the batch.
 
     A result is reused only while the problem, its tables and the fingerprint `code` are unchanged.
+    A point that fails by accident, as for want of memory, has the batch run again the next time.
     """
+    folder = output.parent
     keys = [digest([JOURNAL_VERSION, code, point]) for point in points]
     solved = _journalled(folder, set(keys))
     print(f"{len(set(keys) - solved.keys())} of {len(points)} points are new", flush=True)
@@ -34,12 +36,18 @@ def compute(points: Sequence[Spec], folder: Path, code: str) -> pd.DataFrame:
         try:
             solved[key] = _rows(point["problem"])
         except Exception as error:  # this may not happen again, so it is not journalled
-            solved[key] = [{"status": "failed", "reason": f"{type(error).__name__}: {error}"}]
+            solved[key] = [{"status": "failed", "reason": _accident(error)}]
+            output.with_suffix(RETRY_SUFFIX).write_text(secrets.token_hex(8), encoding="utf-8")
             continue
         with journal.open("a", encoding="utf-8") as file:
             entry = {"key": key, "format_version": JOURNAL_VERSION, "rows": solved[key]}
             file.write(json.dumps(entry) + "\n")
     return pd.DataFrame([{"point": n, **row} for n, key in enumerate(keys) for row in solved[key]])
+
+
+def _accident(error: Exception) -> str:
+    cause = "Out of memory" if isinstance(error, MemoryError) else type(error).__name__
+    return f"{cause}{f' ({error})' * bool(str(error))}. The next run tries this point again."
 
 
 def _journalled(folder: Path, keys: set[str]) -> dict[str, list[Spec]]:

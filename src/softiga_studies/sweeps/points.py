@@ -10,9 +10,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import softiga
+
 from ..config import ConfigError, Spec, nearest, with_numbers
 
 MAX_POINTS = 100_000
+RETRY_SUFFIX = ".retry"  # of a file beside a batch's table, which gets a new token at each accident
 _BATCHES = {False: 250, True: 8}  # for two and three bodies: some seconds of solving a job
 _RANGE_KEYS = ("from", "to", "step", "points", "spacing")
 
@@ -27,6 +30,12 @@ def file_stem(name: str) -> str:
     if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", name):
         return name
     return "_".join([*re.findall(r"[A-Za-z0-9]+", name[:50]), digest(name)[:8]])
+
+
+def retry_tokens(cache: Path) -> dict[tuple[str, str], str]:
+    """By sweep and batch. They are read before any job runs, so a new one shows in the next run."""
+    marks = cache.glob(f"*/*{RETRY_SUFFIX}")
+    return {(mark.parent.name, mark.stem): mark.read_text(encoding="utf-8") for mark in marks}
 
 
 def extension_stem(study: str, sweep: str) -> str:
@@ -71,10 +80,11 @@ class Sweep:
 
     def problems(self) -> Iterator[Spec]:
         """Of the points in turn, the last key running fastest."""
+        spelt = {name for key in self.values for name in key.split(".")}
         for combination in itertools.product(*self.values.values()):
             problem = self._base
             for key, value in zip(self.values, combination, strict=True):
-                problem = _with(problem, key.split("."), value, key)
+                problem = _with(problem, key.split("."), value, key, spelt)
             yield problem
 
     @cached_property
@@ -96,14 +106,12 @@ class Sweep:
 
     def check(self) -> None:
         """Refuse a mistake that every point has, such as a misspelt key."""
-        from softiga import InputError, Problem  # only a run with sweeps pays for this import
-
         causes = []
         for problem in self.problems():
             try:
-                Problem(problem)
+                softiga.Problem(problem)
                 return
-            except InputError as error:
+            except softiga.InputError as error:
                 causes.append(str(error))
         raise ConfigError(causes[0])
 
@@ -115,17 +123,32 @@ def _as_json(value: Any) -> Any:
         raise ConfigError(f"cannot read its values: {error}") from None
 
 
-def _with(section: Any, path: list[str], value: Any, key: str) -> Any:
+def _with(section: Any, path: list[str], value: Any, key: str, spelt: set[str]) -> Any:
     """A copy with the value at a path. Items of a list are counted from 1, as particles are."""
     if not path:
         return value
     if isinstance(section, dict):
-        name = next((name for name in section if name.lower() == path[0].lower()), path[0])
-        return {**section, name: _with(section.get(name, {}), path[1:], value, key)}
+        name = _key_in(section, path, key, spelt)
+        return {**section, name: _with(section.get(name, {}), path[1:], value, key, spelt)}
     if isinstance(section, list) and path[0] in [str(n + 1) for n in range(len(section))]:
         n = int(path[0]) - 1
-        return [*section[:n], _with(section[n], path[1:], value, key), *section[n + 1 :]]
+        return [*section[:n], _with(section[n], path[1:], value, key, spelt), *section[n + 1 :]]
     raise ConfigError(f"vary.{key}: the problem has no {path[0]!r} there; lists count from 1")
+
+
+def _key_in(section: Spec, path: list[str], key: str, spelt: set[str]) -> str:
+    """The key that the start of a path stands for. As in a formula, the exact spelling wins.
+
+    `spelt` has the names in all varied keys: parameters A and a that are both varied are two.
+    """
+    alike = [name for name in section if name.lower() == path[0].lower()]
+    if key.lower().split(".")[-len(path) - 1 :][0] == "parameters":
+        alike = [name for name in alike if name not in spelt]
+    if path[0] in section or not alike:
+        return path[0]
+    if len(alike) > 1:
+        raise ConfigError(f"vary.{key}: {path[0]} could be {' or '.join(alike)}: spell it as one")
+    return alike[0]
 
 
 def _table_digests(section: Any, files: dict[str, str | None]) -> Iterator[str | None]:
@@ -145,7 +168,7 @@ def _table_digests(section: Any, files: dict[str, str | None]) -> Iterator[str |
 def _values(key: str, given: Any) -> list[Any]:
     """A list without its repeats, or a range."""
     given = _as_json(given)
-    given = given if key.lower().endswith("table") else with_numbers(given)
+    given = given if key.lower().endswith(("table", "formula")) else with_numbers(given)
     try:
         values = given if isinstance(given, list) else _range(given)
         if not values:

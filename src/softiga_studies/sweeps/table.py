@@ -46,4 +46,6 @@ def summary(spec: Spec, frame: pd.DataFrame) -> str:
         lines.append(f"  {row['status']} at {where}: {row['reason']!r}")
     if len(troubled) > _SHOWN_FAILURES:
         lines.append("  The table's column `reason` has the others.")
+    if warned := points["reason"].str.contains("Warning:", regex=False).sum():
+        lines.append(f"  Points with a warning in the column `reason`: {warned}.")
     return "\n".join(lines)

@@ -1,8 +1,13 @@
 # snakemake --profile workflow/profiles/cluster-generic
-# This submits each job to a shell on the same machine. For a scheduler, put its command here:
+# The scripts beside this file stand in for a scheduler, on the same machine. For a real one, give
+# its command to submit, such as
 #   qsub -l nodes=1:ppn={threads},mem={resources.mem_mb}mb,walltime={resources.runtime}:00
+# and one that prints running, success or failed for the job that it names. Without the second,
+# Snakemake waits for ever on a job that was killed.
 executor: cluster-generic
-cluster-generic-submit-cmd: "sh -c 'sh \"$0\" >/dev/null 2>&1 & echo $!'"
+cluster-generic-submit-cmd: sh workflow/profiles/cluster-generic/submit.sh
+cluster-generic-status-cmd: sh workflow/profiles/cluster-generic/status.sh
+seconds-between-status-checks: 1 # a shared scheduler wants 10 or more
 jobs: 2
 latency-wait: 30
 keep-going: true
