@@ -1,5 +1,5 @@
 # Every setting of every study. workflow/schemas/config.schema.yaml checks this file.
-# Numbers may be written as 1e-9 or 1/720. States are counted from 1 here, as in the paper.
+# Numbers may be written as 1e-9 or 1/720. The paper's figures count states from 1, as it does.
 
 # V = -beta f in the paper's scaled units. With a mass_ratio there are three bodies.
 problems:

@@ -1,6 +1,6 @@
 """The problems of the benchmark, and each contender as a function from settings to energies.
 
-A call does everything anew: meshing, assembly and the eigen-solve.
+A call does everything anew: the survey of the potential, meshing, assembly and the eigen-solve.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,9 @@ import spectral
 from pyslise import PysliseHalf
 
 import softiga
+from softiga._physics.survey import surveying
 from softiga_studies import sine_basis
+from softiga_studies.validation import written_out
 
 RATIO = 20
 
@@ -47,7 +49,9 @@ class Work:
 def _exact(work: Work) -> np.ndarray:
     """Not all from softiga; and where they are, the peers converge to them too."""
     if work.bodies == 2:
-        return sine_basis.levels(work.system.masses, work.system.pairs, 2, [(-32, 32)], [0.06])
+        return sine_basis.levels(
+            work.system.masses, written_out.pairs(work.system), 2, [(-32, 32)], [0.06]
+        )
     return softiga.solve(work.system, states=work.states, tolerance=1e-12).energies
 
 
@@ -67,7 +71,13 @@ WORKS = {
 }  # fmt: skip
 
 
+def forget_surveys() -> None:
+    """softiga keeps its survey of each named shape, which a user's first call would not find."""
+    surveying._unit_shape.cache_clear()
+
+
 def _fixed(work: Work, degree, nx, lx, sx, ny=None, ly=None, sy=None) -> np.ndarray:
+    forget_surveys()
     axes = slice(work.bodies - 1)
     elements = [2 * n for n in (nx, ny)[axes]]
     mesh = softiga.Discretization(degree, elements, (lx, ly)[axes], "sinh", 0, (sx, sy)[axes])
@@ -75,6 +85,7 @@ def _fixed(work: Work, degree, nx, lx, sx, ny=None, ly=None, sy=None) -> np.ndar
 
 
 def _by_tolerance(work: Work, tolerance) -> np.ndarray:
+    forget_surveys()
     return softiga.solve(work.system, states=work.states, tolerance=tolerance).energies
 
 

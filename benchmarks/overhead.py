@@ -28,7 +28,7 @@ def _snakemake(*arguments: str, cores: int, bare: bool = False) -> float:
     with tempfile.TemporaryDirectory() as folder:
         for name in ("workflow", "profiles", "scripts", "src"):
             shutil.copytree(ROOT / name, Path(folder, name))
-        for name in ("Snakefile", "config.yaml", "environment.yml"):
+        for name in ("Snakefile", "config.yaml", "environment.yml", "requirements.txt"):
             shutil.copy(ROOT / name, folder)
         for script in Path(folder).glob("scripts/*.py") if bare else ():
             imports = re.findall(r"^(?:from|import) .*\n", script.read_text(), re.M)

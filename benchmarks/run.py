@@ -54,6 +54,8 @@ def ratios(races: pd.DataFrame, large: pd.DataFrame, workflow: pd.DataFrame) -> 
         "fixed mesh / spectral": fixed["ratio_20"] / spectral["ratio_20"],
         "weak binding / spectral": adapted["weak"] / spectral["weak"],
         "two bodies / pyslise": fixed["two_body"] / times["two_body", "pyslise"],
+        "by tolerance / spectral": adapted["ratio_20"] / spectral["ratio_20"],
+        "two bodies by tolerance / pyslise": adapted["two_body"] / times["two_body", "pyslise"],
         "by tolerance / fixed mesh": adapted["ratio_20"] / fixed["ratio_20"],
         "1000 / 316, time": growth["seconds"],
         "1000 / 316, memory": growth["added_mb"],

@@ -3,6 +3,7 @@
 import doctest
 import json
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from softiga._io.schema import DiscretizationSection, PotentialSection, ProblemF
 from softiga._physics.potentials.shapes import SHAPES
 from softiga_studies import claims, config
 from softiga_studies.sweeps.points import Sweep
+from softiga_studies.validation import problems, trials
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -85,12 +87,32 @@ def test_the_reference_names_every_key_shape_and_export():
     assert {*keys, *SHAPES, *softiga.__all__} - code <= {"__version__"}
 
 
-def test_the_report_counts_the_stored_claims():
+def test_the_report_and_the_readme_count_each_kind_of_claim_apart():
     rows = claims.flattened(config.load_yaml(ROOT / "workflow/claims/paper.yaml"))
-    differing = sum("ours" in row for row in rows)
+    counts = Counter((row.get("kind", "claim"), "ours" in row) for row in rows)
+    assert {kind for kind, _ in counts} == set(claims.KINDS)
     report = (ROOT / "docs/replication.md").read_text()
-    counts = re.findall(r"^\| `(?:reproduced|differs)` .* (\d+) \|$", report, re.M)
-    assert list(map(int, counts)) == [len(rows) - differing, differing]
+    for verdict, differs in (("reproduced", False), ("differs", True)):
+        cells = " | ".join(str(counts[kind, differs]) for kind in claims.KINDS)
+        assert re.search(rf"^\| `{verdict}` [^|]*\|[^|]*\| {cells} \|$", report, re.M)
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    assert f"{counts['claim', False]} are reproduced, and {counts['claim', True]} differ" in readme
+
+
+def test_the_gallery_has_the_captions_of_the_report():
+    gallery = " ".join((ROOT / "docs/gallery.md").read_text().split())
+    captions = config.load_yaml(ROOT / "workflow/report/captions.yaml")
+    for name in (f"figure_{n:02}" for n in range(1, 14)):
+        assert f"(gallery/{name}.png) {captions[name]}" in gallery
+
+
+def test_the_manual_counts_the_validated_problems():
+    groups = re.findall(r"^def ([a-z]\w+)\(\)", Path(problems.__file__).read_text(), re.M)
+    cases = [case for group in groups for case in getattr(problems, group)()]
+    for page in ("README.md", "docs/method.md"):
+        text = " ".join((ROOT / page).read_text().split())
+        assert f"energies of {len(cases)} problems" in text
+        assert f"{sum(trials.SEEDS.values())} seeded trials" in text
 
 
 def test_the_architecture_page_covers_every_folder_and_loose_module():

@@ -8,7 +8,9 @@ import pandas as pd
 
 from .config import Spec
 
-COLUMNS = ["id", "published", "reproduced", "tolerance", "verdict", "note"]
+COLUMNS = ["id", "published", "reproduced", "tolerance", "verdict", "note", "kind"]
+# Counted apart, so that neither our own findings nor sums on our own settings pass for claims.
+KINDS = {"claim": "claims", "finding": "findings of our own", "setting": "checks of the settings"}
 
 
 def _matches(column: pd.Series, wanted: Any) -> Any:
@@ -67,6 +69,7 @@ def check(groups: Iterable[Spec], tables: Mapping[str, pd.DataFrame]) -> pd.Data
                 claim["tolerance"],
                 verdict(claim, value),
                 note,
+                claim.get("kind", "claim"),
             ]
         )
     return pd.DataFrame(rows, columns=COLUMNS).astype({"published": float, "tolerance": float})
@@ -82,9 +85,12 @@ def flattened(groups: Iterable[Spec]) -> list[Spec]:
 
 
 def summary(checked: pd.DataFrame) -> str:
-    """How many claims have each verdict, and the ones that failed."""
-    counts = checked["verdict"].value_counts()
-    lines = [", ".join(f"{counts.get(v, 0)} {v}" for v in ("reproduced", "differs", "failed"))]
+    """How many rows of each kind have each verdict, and the ones that failed."""
+    lines, verdicts = [], ("reproduced", "differs", "failed")
+    for kind, words in KINDS.items():
+        counts = checked.loc[checked["kind"] == kind, "verdict"].value_counts()
+        if len(counts):
+            lines.append(", ".join(f"{counts.get(v, 0)} {v}" for v in verdicts) + f" ({words})")
     for row in checked[checked["verdict"] == "failed"].itertuples():
         lines.append(
             f"FAILED {row.id}: published {row.published}, computed {row.reproduced}. {row.note}"

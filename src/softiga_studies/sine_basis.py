@@ -36,6 +36,7 @@ def levels(
     boxes: Sequence[Sequence[float]],
     spacings: Sequence[float],
     exchange: int = 0,
+    residual: float = 1e-10,
 ) -> Array:
     """The lowest eigenvalues in a box of Jacobi coordinates, with pairs as in softiga.System.
 
@@ -64,7 +65,7 @@ def levels(
 
     start = np.random.default_rng(0).random(field.size) * np.exp(-np.hypot(x, y).ravel())
     operator = LinearOperator((field.size, field.size), apply, dtype=float)
-    vectors = eigsh(operator, count, which="SA", v0=start, ncv=2 * count + 30, tol=1e-10)[1]
+    vectors = eigsh(operator, count, which="SA", v0=start, ncv=2 * count + 30, tol=residual)[1]
     u = vectors.T.reshape(count, *field.shape)
     kinetic = kappa_x * ((d_x @ u) ** 2).sum(axis=(1, 2))
     kinetic += kappa_y * ((u @ d_y.T) ** 2).sum(axis=(1, 2))

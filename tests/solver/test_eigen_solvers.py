@@ -30,7 +30,7 @@ def test_both_paths_find_the_same_states(name, degree):
     cutoff = find_breakup(surveyed, AdaptedSplines())[0].threshold
     direct, iterated = (box.solve(count, cutoff, 2, direct=d)[0] for d in (True, False))
     assert len(direct.energies) >= (count or 5)
-    assert iterated.energies == pytest.approx(direct.energies, rel=1e-13)
+    assert iterated.energies == pytest.approx(direct.energies, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -27,7 +27,7 @@ def assert_same(first, second, factor=1.0):
     assert one.converged and other.converged
     assert len(one.energies) == len(other.energies) > 0
     assert (abs(one.energies - other.energies / factor) <= one.errors + other.errors / factor).all()
-    assert other.threshold == pytest.approx(factor * one.threshold, 1e-11)
+    assert other.threshold == pytest.approx(factor * one.threshold, rel=1e-11, abs=0)
 
 
 def test_units_of_length_and_energy(bodies, seed):

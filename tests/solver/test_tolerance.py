@@ -51,7 +51,7 @@ def test_two_threads_give_the_numbers_of_one():
         threaded = solve(system, states=2, tolerance=1e-10)
         assert all(pool["num_threads"] == 2 for pool in threadpool_info())
     assert threaded.energies == pytest.approx(
-        solve(system, states=2, tolerance=1e-10).energies, 1e-14
+        solve(system, states=2, tolerance=1e-10).energies, rel=1e-14, abs=0
     )
 
 

@@ -51,7 +51,7 @@
     - {id: spectrum_count_100, says: The stored number of states at ratio 100, rows: {mass_ratio: 100}, column: count, published: 13}
 
 - data: spectrum
-  says: The stored mass ratio at which a state appears
+  says: The stored mass ratio at which a state appears (onset_n is for the n-th level, which is state n - 1)
   column: onset
   basis: a thousandth of it, which is the tolerance of the search
   claims:

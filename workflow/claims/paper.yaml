@@ -8,6 +8,8 @@
 #   share_below         compare the share of the values that are below this; 1 means all
 #   tolerance, basis    how near `published` they must be, and why
 #   ours, within, why   a known difference: the value is held to ours in place of the paper's
+#   kind                claim (the default: the paper states it), finding (we do), or setting
+#                       (a sum on config.yaml, with no solve); they are counted apart
 
 - data: figure_01
   claims:
@@ -18,7 +20,7 @@
       published: -2.9149185630
       tolerance: 1e-10
       basis: &digit a unit of the last printed digit
-    - {id: figure_01_mesh_size, says: 80 elements have the size 0.5, rows: {method: FEM}, column: h, published: 0.5, tolerance: 1e-15, basis: &exact it is exact up to round-off}
+    - {id: figure_01_mesh_size, kind: setting, says: 80 elements have the size 0.5, rows: {method: FEM}, column: h, published: 0.5, tolerance: 1e-15, basis: &exact it is exact up to round-off}
 
 - &all
   published: 1
@@ -81,8 +83,8 @@
     - {id: figure_03_softfem_error_2, rows: {eta: 1/12, state: 2}, published: 1.61e-5, tolerance: 1e-7}
     - {id: figure_03_softiga_error_1, rows: {eta: 1/720, state: 1}, published: 1.17e-7, tolerance: 1e-9, ours: 3.978e-7, within: 1e-10, why: the printed value appears at eta = 1/675}
     - {id: figure_03_softiga_error_2, rows: {eta: 1/720, state: 2}, published: 1.20e-7, tolerance: 1e-9, ours: 3.109e-7, within: 1e-10, why: the printed value appears at eta = 1/675}
-    - {id: figure_03_softiga_error_1_at_675, says: &other The printed softIGA error but at eta = 1/675, data: side_checks, rows: {check: other_eta, state: 1}, published: 1.17e-7, tolerance: 1e-9}
-    - {id: figure_03_softiga_error_2_at_675, says: *other, data: side_checks, rows: {check: other_eta, state: 2}, published: 1.20e-7, tolerance: 1e-9}
+    - {id: figure_03_softiga_error_1_at_675, kind: finding, says: &other The printed softIGA error but at eta = 1/675, data: side_checks, rows: {check: other_eta, state: 1}, published: 1.17e-7, tolerance: 1e-9}
+    - {id: figure_03_softiga_error_2_at_675, kind: finding, says: *other, data: side_checks, rows: {check: other_eta, state: 2}, published: 1.20e-7, tolerance: 1e-9}
     - {id: figure_04_softfem_error, data: figure_04, rows: {eta: 1/12}, published: 3.45e-7, tolerance: 1e-9}
     - {id: figure_04_softiga_error, data: figure_04, rows: {eta: 1/720}, published: 1.66e-9, tolerance: 1e-11}
 
@@ -116,6 +118,14 @@
     - {id: figure_07_softiga_superconvergence, data: figure_07, rows: {eta: 1/720, state: 2}, published: 6}
     - {id: figure_11_softfem_order, says: &plain With the paper's settings there is no superconvergence, data: figure_11, rows: {degree: 1, state: [1, 2]}, published: 2}
     - {id: figure_11_softiga_order, says: *plain, data: figure_11, rows: {degree: 2, state: 2}, published: 4}
+    - id: figure_11_softiga_order_first_state
+      says: *plain
+      data: figure_11
+      rows: {eta: 1/1440, state: 1}
+      published: 4
+      ours: 12.6
+      within: 0.1
+      why: the errors from x and from y cancel near 80 elements, so this slope is no true order
 
 - says: The decimal logarithm of an error that the text gives as a power of ten
   column: error
@@ -144,6 +154,7 @@
   claims:
     - {id: figure_06_floor, data: figure_06, rows: {elements: 4000, eta: 1/720}, ours: 0, within: 1e-14, why: "with p + 2 Gauss points the error falls on; the floor is round-off, which a sum of squares avoids"}
     - id: figure_06_floor_is_round_off
+      kind: finding
       says: The same matrices, given to a textbook shift-invert solver, do show such a floor
       data: side_checks
       rows: {check: textbook}
@@ -178,6 +189,7 @@
 - data: side_checks
   column: value
   says: A weight of the kinetic energy, here derived from the masses
+  kind: setting
   rows: {check: kappas}
   tolerance: 1e-15
   basis: *exact
@@ -308,6 +320,7 @@
 
 - <<: *order
   says: The order 2p + 2 that the paper finds for two bodies, here for three with kappa as printed
+  kind: finding
   data: figure_11_corrected
   rows: {state: [1, 2]}
   claims:
@@ -318,6 +331,7 @@
     - {id: corrected_softiga_order_ratio_20, rows: {problem: ratio_20, eta: 1/720}, published: 6}
     - {id: corrected_softiga_order_ratio_100, rows: {problem: ratio_100, eta: 1/720}, published: 6}
     - id: graded_mesh_prevents_superconvergence
+      kind: claim
       says: The graded mesh and the coupled potential keep softIGA at order 4, and eta must follow the mass ratio
       rows: {eta: 1/720}
       take: min
@@ -327,6 +341,7 @@
       why: with kappa as printed, one eta gives order 6 at all three ratios
 
 - says: A soft method's error in the table, beside ours with kappa as printed and the plain eta
+  kind: finding
   column: error
   tolerance: 1e-9
   basis: *difference

@@ -68,3 +68,16 @@ use rule reference as gather_validation with:
         spec=SETTINGS["validation"],
     log:
         "results/logs/data/validation.log",
+
+
+# Seeded problems with exact answers, over many decades of every scale.
+use rule reference as trials with:
+    output:
+        data="results/data/trials.parquet",
+    params:
+        work=computed_by("validation.trials:compute"),
+        spec={},
+    resources:
+        **LARGE_JOB,
+    log:
+        "results/logs/data/trials.log",

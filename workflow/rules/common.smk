@@ -43,7 +43,9 @@ FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "thr
 PAPER_FIGURES = sorted(name for study in FIGURE_STUDIES for name in SETTINGS[study])
 PAPER_TABLES = [*SETTINGS["eigenvalues"], *SETTINGS["timing"]]
 CHECKS = {"claims": "paper", "claims_validation": "validation", "claims_extensions": "extensions"}
-VALIDATION_GROUPS = ["two_body", "three_body_exact", "three_body_sine", "three_body_extreme"]
+VALIDATION_GROUPS = ["two_body"] + [
+    f"three_body_{group}" for group in ("exact", "sine", "extreme", "all_states")
+]
 
 
 onstart:

@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from softiga import Result
+
 from .. import cases
 from ..config import Spec
 from ..methods import method_name
 
 _SAMPLES = 201  # an axis
+_FAINT = 0.01  # of its peak: a colour map no longer shows the state
 
 
 def two_body(spec: Spec, references: cases.Tables) -> pd.DataFrame:
@@ -36,6 +39,16 @@ def two_body(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     return frame.assign(energy_over_psi=frame["over_plain"] / psi_gain)
 
 
+def _reach(result: Result, half_width: float) -> float:
+    """The half-width of a square outside which every state is faint."""
+    x = half_width * np.linspace(-1, 1, _SAMPLES)
+    distance, reach = np.maximum.outer(np.abs(x), np.abs(x)), 0.0
+    for n in range(len(result.energies)):
+        size = np.abs(result.wavefunction(n, x[:, np.newaxis], x))
+        reach = max(reach, distance[size > _FAINT * size.max()].max())
+    return min(np.ceil(reach), half_width)
+
+
 def three_body(spec: Spec, _: cases.Tables) -> pd.DataFrame:
     """A row a state; `psi` is flat, with y running fastest, on the part of the box that it fills.
 
@@ -43,8 +56,7 @@ def three_body(spec: Spec, _: cases.Tables) -> pd.DataFrame:
     """
     case = spec["cases"][spec["problem"]]
     result = cases.solved(case, spec["method"], spec["elements"], spec)
-    reach = 3 * max(distances.max() for distances in result.rms_distances().values())
-    x = y = min(np.ceil(reach), case["half_width"]) * np.linspace(-1, 1, _SAMPLES)
+    x = y = _reach(result, case["half_width"]) * np.linspace(-1, 1, _SAMPLES)
     rows = []
     for n, energy in enumerate(result.energies):
         psi = result.wavefunction(n, x[:, np.newaxis], y)

@@ -18,7 +18,8 @@ def curves(axes: Any, part: pd.DataFrame, against_h: bool, naming: Any = style.l
         for state, curve in method.groupby("state"):
             name = naming(degree, eta) + (rf", $\lambda_{state}$" if len(states) > 1 else "")
             order = curve["order"].iloc[0]
-            fit = f"order {order:.1f}" if order < 2 * degree + 4 else "nears a zero"
+            true_order = order < 2 * degree + 4
+            fit = f"order {order:.1f}" if true_order else f"slope {order:.1f}, by cancellation"
             later = states.index(state)
             axes.loglog(
                 curve["h" if against_h else "elements"],
@@ -51,4 +52,6 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
             axes.set_ylabel(
                 rf"error of $\lambda_{panel['states'][0]}$" if one else "eigenvalue error"
             )
+    if spec.get("exchanged_kappa"):
+        figure.suptitle(style.EXCHANGED, fontsize=10)
     return figure

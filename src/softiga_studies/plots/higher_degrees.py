@@ -19,7 +19,7 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
         convergence.curves(axes, data[data["problem"] == name], against_h=False, naming=_naming)
         title = problem_name(spec["cases"][name])
         axes.set_title(title.replace(", ", "\n", 1) if "Mass" in title else f"Two bodies\n{title}")
-    panels[0].set_ylabel(r"error of $\lambda_1$")
+    panels[0].set_ylabel("error of the ground state")
     for n, (degree, part) in enumerate(data[data["part"] == "conditioning"].groupby("degree")):
         best, rest = part[part["superconvergent"] == 1], part[part["superconvergent"] == 0]
         look = style.series(n) | {"linestyle": style.DASHES[n % 4]}

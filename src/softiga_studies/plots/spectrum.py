@@ -19,13 +19,13 @@ def draw(data: pd.DataFrame, _: Spec) -> Figure:
         starts = part.dropna(subset="onset").drop_duplicates("state")
         left.plot(starts["onset"], [-1] * len(starts), linestyle="none", **style.series(n))
         left.plot([], [], linestyle=style.DASHES[n], label=f"{symmetry}s", **style.series(n))
-        right.plot(starts["onset"], starts["state"] + 1, linestyle="none", **style.series(n))
+        right.plot(starts["onset"], starts["state"], linestyle="none", **style.series(n))
         for onset, state in zip(starts["onset"], starts["state"], strict=True):
             place = {"xytext": (5, -3), "textcoords": "offset points", "fontsize": 8}
-            right.annotate(f"{onset:.3g}", (onset, state + 1), **place)
+            right.annotate(f"{onset:.3g}", (onset, state), **place)
     left.axhline(-1, label="threshold", **style.GUIDE)
     left.set(xlabel="mass ratio $m_h / m_l$", ylabel="$E_3 / |E_2|$")
-    right.set(xlabel="mass ratio at which it appears", ylabel="number of the state")
+    right.set(xlabel="mass ratio at which it appears", ylabel="state, counted from 0")
     right.set_xlim(0, 1.1 * data["mass_ratio"].max())
     right.locator_params(axis="y", integer=True)
     figure.legend(loc="outside lower center", ncols=3)

@@ -32,7 +32,7 @@ def two_body(data: pd.DataFrame, spec: Spec) -> Figure:
 def three_body(data: pd.DataFrame, spec: Spec) -> Figure:
     """A map of each state, on a colour scale that is symmetric about zero."""
     rows = math.ceil(len(data) / 2)
-    figure, panels = style.panels(2, 0.3 + 2.8 * rows, rows)
+    figure, panels = style.panels(2, 0.5 + 2.8 * rows, rows)
     for axes in panels[len(data) :]:
         axes.remove()
     for axes, row in zip(panels, data.itertuples(), strict=False):
@@ -45,7 +45,6 @@ def three_body(data: pd.DataFrame, spec: Spec) -> Figure:
         title = rf"$u_{{{row.state}}}$, {row.statistics}: $\lambda = {row.energy:.7f}$"
         axes.set(xlabel="$x$", ylabel="$y$", title=title)
         axes.grid(False)
-    figure.suptitle(
-        f"{problem_name(spec['cases'][spec['problem']])}; {style.label(**spec['method'])}"
-    )
+    title = f"{problem_name(spec['cases'][spec['problem']])}; {style.label(**spec['method'])}"
+    figure.suptitle(title + (f"\n{style.EXCHANGED}" if spec.get("exchanged_kappa") else ""))
     return figure

@@ -17,6 +17,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":")
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": "--", "zorder": 1}
 DIVERGING = "RdBu_r"
+EXCHANGED = r"The weights $\kappa_x$ and $\kappa_y$ are exchanged in the softness term"
 
 _SETTINGS: Any = {
     "font.family": "STIXGeneral",

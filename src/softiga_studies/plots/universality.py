@@ -37,7 +37,7 @@ def draw(data: pd.DataFrame, _: Spec) -> Figure:
     ]
     entries.append(Line2D([], [], label="contact limit", **limit))
     for state, curve in wells.groupby("state"):
-        name = f"state {state + 1}, {curve['symmetry'].iloc[0]}"
+        name = f"state {state}, {curve['symmetry'].iloc[0]}"
         entries.append(Line2D([], [], color=style.series(state)["color"], label=name))
     figure.legend(handles=entries, loc="outside lower center", ncols=3)
     return figure

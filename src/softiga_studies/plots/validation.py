@@ -21,7 +21,9 @@ def draw(data: pd.DataFrame, _: Spec) -> Figure:
                 points["estimate"], true, label=f"against {source}", **look, **style.series(n)
             )
         axes.plot(ends, ends, color="k", linewidth=0.8, label="true = estimated")
-        title = f"{bodies} bodies: {part['case'].nunique()} problems, {len(part)} energies"
+        energies = len(part.drop_duplicates(["case", "state"]))
+        title = f"{bodies} bodies: {energies} energies of {part['case'].nunique()} problems,\n"
+        title += f"each at {part['tolerance'].nunique()} tolerances"
         axes.set(xlabel="estimated error", title=title, xlim=ends, ylim=ends)
         style.legend_below(axes)
     panels[0].set_ylabel("true error")

@@ -11,9 +11,12 @@ from softiga import Formula, Shape, System, Table, solve
 
 from .. import sine_basis
 from ..sine_basis import Array
-from . import exact
+from . import exact, written_out
 
 _ALL_PAIRS = ((1, 2), (1, 3), (2, 3))
+# Relative. The first level of the box lies further than this above the threshold, and among
+# others so close that to converge it would take minutes.
+_COUNTING_RESIDUAL = 1e-4
 
 
 @dataclass(frozen=True)
@@ -33,27 +36,46 @@ def _exact(name: str, system: System, energies: Any, states: Any = "all") -> Cas
 
 
 def _sine(
-    name: str, system: System, count: int, boxes: Sequence[Any], spacings: Sequence[float]
+    name: str,
+    system: System,
+    count: int,
+    boxes: Sequence[Any],
+    spacings: Sequence[float],
+    every: bool = False,
 ) -> Case:
-    """A box is a half-width or two ends. The uncertainty is the change from a coarser one."""
+    """A box is a half-width or two ends. The uncertainty is the change from a coarser one.
+
+    With `every`, the solver is asked for all states. The reference then looks one level past
+    `count`, and keeps as many as lie below its own threshold.
+    """
     ends = np.array([box if isinstance(box, tuple) else (-box, box) for box in boxes])
     exchange = {"any": 0, "boson": 1, "fermion": -1}[system.statistics]
+    masses, pairs = system.masses, written_out.pairs(system)
 
     def answer() -> tuple[Array, Array]:
+        wanted = count
+        if every:
+            rough = sine_basis.levels(
+                masses, pairs, count + 1, ends.tolist(), spacings, exchange, _COUNTING_RESIDUAL
+            )
+            wanted = int(np.sum(rough < _threshold(masses, pairs)))
         coarse, fine = (
             sine_basis.levels(
-                system.masses,
-                system.pairs,
-                count,
-                (k * ends).tolist(),
-                [h / k for h in spacings],
-                exchange,
+                masses, pairs, wanted, (k * ends).tolist(), [h / k for h in spacings], exchange
             )
             for k in (1.0, 1.15)
         )
         return fine, np.abs(fine - coarse)
 
-    return Case(name, system, count, "a sine basis", answer)
+    return Case(name, system, "all" if every else count, "a sine basis", answer)
+
+
+def _threshold(masses: Sequence[float], pairs: sine_basis.Pairs) -> float:
+    """The lowest level of any pair alone, for wells of about unit width that bind well."""
+    return min(
+        sine_basis.levels([masses[i - 1], masses[j - 1]], {(1, 2): v}, 1, [(-40, 40)], [0.1])[0]
+        for (i, j), v in pairs.items()
+    )
 
 
 def _contact(ratio: float) -> Case:
@@ -166,3 +188,22 @@ def three_body_extreme() -> Iterator[Case]:
     yield _sine("far along the valleys", valleys, 3, [80, 120], [0.38, 0.3])
     shallow = trio(Shape("gaussian", 0.0261), 20, "boson")
     yield _sine("two-body binding 1e-3", shallow, 1, [190, 80], [0.45, 0.7])
+
+
+def three_body_all_states() -> Iterator[Case]:
+    """Finite wells, whose bound states the solver must count by itself."""
+    trio, gaussian, sech = System.three_body, Shape("gaussian"), Shape("poschl_teller")
+    yield _sine("all at ratio 1", trio(gaussian, 1), 2, [34, 56], [0.28, 0.35], True)
+    fermions = trio(sech, 10, "fermion")
+    yield _sine("all fermions at ratio 10", fermions, 2, [26, 32], [0.2, 0.18], True)
+    repelled = trio(Shape("poschl_teller", 2), 3, "boson", Shape("gaussian", -1))
+    yield _sine("all with a repelling pair", repelled, 2, [24, 38], [0.16, 0.2], True)
+    valleys = trio(Shape("gaussian", 0.344595351), 20, "boson")
+    yield _sine("all bosons at ratio 20", valleys, 3, [60, 90], [0.36, 0.28], True)
+    wells = (
+        Shape("gaussian", 1.2, 1.5),
+        Shape("gaussian", 0.8, 1.2, 0.5),
+        Shape("gaussian", 0.7, 1.3),
+    )
+    different = System((1, 2, 3), dict(zip(_ALL_PAIRS, wells, strict=True)))
+    yield _sine("all for masses 1, 2, 3", different, 3, [40, 50], [0.25, 0.35], True)

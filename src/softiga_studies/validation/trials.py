@@ -95,6 +95,8 @@ def _shared_box(random: np.random.Generator) -> Trial:
 
 THREE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
 NAMES = (*families.FAMILIES, *THREE_BODIES)
+# As many as take some ten seconds a family.
+SEEDS = dict.fromkeys(NAMES, 200) | {"springs": 50, "shared_box": 6}
 
 
 def trial(family: str, seed: int) -> Trial:
@@ -122,7 +124,6 @@ def outcome(family: str, seed: int) -> Spec:
     }
 
 
-def compute(spec: Spec, _: Tables) -> pd.DataFrame:
+def compute(_spec: Spec, _tables: Tables) -> pd.DataFrame:
     """A row for each trial."""
-    counts = {name: spec["three_body" if name in THREE_BODIES else "two_body"] for name in NAMES}
-    return pd.DataFrame(outcome(name, seed) for name in NAMES for seed in range(counts[name]))
+    return pd.DataFrame(outcome(name, seed) for name in NAMES for seed in range(SEEDS[name]))
