@@ -1,5 +1,6 @@
 """Stored results."""
 
+import itertools
 import json
 
 import numpy as np
@@ -65,3 +66,26 @@ def test_a_damaged_file_is_refused_or_unharmed(root, tmp_path):
                     (result.energies, result.errors), (whole.energies, whole.errors)
                 )
     assert refused > 150
+
+
+def test_every_bit_of_an_array_s_header_is_checked(tmp_path):
+    """NumPy would believe a flipped shape, type or byte order, and never reach the checksum."""
+    solve(System.three_body(Shape("gaussian"), 1), Discretization(2, 50, 8), states=2).save(
+        tmp_path / "r.npz"
+    )
+    data = (tmp_path / "r.npz").read_bytes()
+    start = data.index(b"\x93NUMPY", data.index(b"coefficients_0"))
+    for place, bit in itertools.product(range(start, data.index(b"}", start)), range(8)):
+        flipped = data[:place] + bytes([data[place] ^ 1 << bit]) + data[place + 1 :]
+        (tmp_path / "r.npz").write_bytes(flipped)
+        with pytest.raises(InputError, match="damaged"):
+            load(tmp_path / "r.npz")
+
+
+def test_arrays_that_do_not_fit_together_are_refused(tmp_path):
+    solve(System.two_body(Shape("poschl_teller", 3))).save(tmp_path / "r.npz")
+    whole = dict(np.load(tmp_path / "r.npz"))
+    for name in whole.keys() - {"header"}:
+        np.savez(tmp_path / "r.npz", **{**whole, name: whole[name][:-1]})
+        with pytest.raises(InputError, match="damaged"):
+            load(tmp_path / "r.npz")

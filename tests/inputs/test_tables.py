@@ -79,7 +79,7 @@ def test_a_table_is_held_past_its_ends_and_the_result_says_so(read):
     assert table([-99, 99]) == pytest.approx([0.25, 0.25])
     result = solve(System.two_body(table))
     assert result.threshold == pytest.approx(0.25)
-    assert "held at 0.25" in result.notices[-1]
+    assert "held at 0.25" in " ".join(result.notices)
 
 
 def test_a_fine_mirrored_table_gives_the_energies_of_its_function():

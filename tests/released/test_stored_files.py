@@ -30,11 +30,20 @@ def test_a_result_opens_with_all_that_it_holds_and_is_saved_again(path, tmp_path
 
 
 @pytest.mark.parametrize(
-    "name", ["formula", "formula_e", "table", "sparse_table", "function"], ids=str
+    "name",
+    [
+        "1_formula",
+        "1_formula_e",
+        "1_table",
+        "1_sparse_table",
+        "1_function",
+        "2_formula",
+        "2_sparse_table",
+    ],
 )
 def test_the_stored_potential_is_the_one_that_gave_the_stored_states(name):
     """<V> from the loaded potential and wave function; the rule's own error is below 1e-6."""
-    result = load(DATA / f"result_1_{name}.npz")
+    result = load(DATA / f"result_{name}.npz")
     x, step = np.linspace(-30, 30, 600_001, retstep=True)
     for state, stored in enumerate(result.potential):
         mean = step * result.system.pairs[1, 2](x) @ result.wavefunction(state, x) ** 2

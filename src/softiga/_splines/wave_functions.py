@@ -94,6 +94,8 @@ class SplineWaveFunctions:
             sizes = (len(knots) - piece.degree - 1 for knots in piece.knots)
             if piece.coefficients.shape != (*sizes, count):
                 raise ValueError("the coefficients do not fit the knots")
+            if piece.directions.shape != (len(masses) - 1, len(piece.origin)):
+                raise ValueError("a patch does not fit the number of particles")
         return cls(pieces, masses) if count else None
 
 

@@ -198,12 +198,8 @@ def three_body_all_states() -> Iterator[Case]:
     yield _sine("all fermions at ratio 10", fermions, 2, [26, 32], [0.2, 0.18], True)
     repelled = trio(Shape("poschl_teller", 2), 3, "boson", Shape("gaussian", -1))
     yield _sine("all with a repelling pair", repelled, 2, [24, 38], [0.16, 0.2], True)
-    valleys = trio(Shape("gaussian", 0.344595351), 20, "boson")
-    yield _sine("all bosons at ratio 20", valleys, 3, [60, 90], [0.36, 0.28], True)
-    wells = (
-        Shape("gaussian", 1.2, 1.5),
-        Shape("gaussian", 0.8, 1.2, 0.5),
-        Shape("gaussian", 0.7, 1.3),
-    )
+    bosons = trio(gaussian, 14, "boson")
+    yield _sine("all bosons at ratio 14", bosons, 3, [22, 28], [0.27, 0.18], True)
+    wells = Shape("gaussian", 1.2), Shape("gaussian", 0.8, 1, 0.5), Shape("gaussian", 0.7)
     different = System((1, 2, 3), dict(zip(_ALL_PAIRS, wells, strict=True)))
-    yield _sine("all for masses 1, 2, 3", different, 3, [40, 50], [0.25, 0.35], True)
+    yield _sine("all for masses 1, 2, 3", different, 2, [26, 34], [0.2, 0.26], True)

@@ -1,0 +1,48 @@
+"""The error bars at extreme scales. `make validation` runs many more of the trials."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from softiga import ConvergenceError, Formula, Shape, System, solve
+from softiga._eigen import davidson
+from softiga._physics.potentials.shapes import SHAPES
+from softiga_studies.validation import trials, written_out
+
+
+@pytest.mark.parametrize("height", [1e6, 1e12, 1e14, 1e15, 1e18, 1e20, 1e22, 1e30])
+@pytest.mark.parametrize("center", [0, 0.5, 7.3])
+def test_a_box_with_tall_walls(height, center):
+    def phase(k, n):
+        return k + 2 * math.asin(k / math.sqrt(height)) - n * math.pi
+
+    exact = np.array([optimize.brentq(phase, 1, 10, (n,), 1e-15) for n in (1, 2, 3)]) ** 2
+    walls = Formula(f"where(abs(x - {center}) < 0.5, 0, {height})")
+    result = solve(System((1, 1), {(1, 2): walls}), states=3)
+    assert result.converged
+    assert (abs(result.energies - exact) <= result.errors).all()
+
+
+@pytest.mark.parametrize("family", [name for name in trials.NAMES if name != "shared_box"])
+def test_seeded_trials(family):
+    # The ramp and the core have a step at the origin of the mesh, and these seeds one far from 0.
+    far_steps = {"ramp": [79, 96], "hard_core": [28, 40]}
+    for seed in [*range(1000, 1004), *far_steps.get(family, [])]:
+        outcome = trials.outcome(family, seed)
+        assert (outcome["miscount"], outcome["given_up"]) == (0, 0)
+        assert outcome["excess"] < 1
+
+
+@pytest.mark.parametrize("name", sorted(set(SHAPES) - {"contact"}))
+def test_a_shape_is_what_its_definition_says(name):
+    x, shape = np.linspace(-4, 5, 50), Shape(name, 1.7, 1.3, 0.4)
+    assert shape(x) == pytest.approx(written_out.potential(shape)(x), rel=1e-12, abs=1e-14)
+
+
+def test_a_failure_of_lapack_is_no_result(monkeypatch):
+    dsyev = davidson.lapack.dsyev
+    monkeypatch.setattr(davidson.lapack, "dsyev", lambda *a, **k: (*dsyev(*a, **k)[:2], 1))
+    with pytest.raises(ConvergenceError, match="broke down"):
+        solve(System.three_body(Shape("gaussian"), 1), states=1)
