@@ -5,10 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-_TAKEN = (
-    errno.EAGAIN,
-    errno.EACCES,
-)  # POSIX allows either; some network file systems use the second
+_TAKEN = errno.EAGAIN, errno.EACCES  # POSIX allows either; some network file systems use the second
 
 
 def hold(path: Path) -> None:

@@ -72,3 +72,8 @@ def test_a_narrow_far_well_in_a_formula_is_found():
     wells = Formula("-sech(x)^2 - 1e4*sech((x - 300.7)/0.01)^2")
     result = solve(System.two_body(wells), tolerance=1e-5)
     assert result.energies == pytest.approx([-5000, -0.5], abs=1e-5)
+
+
+def test_parameters_are_printed_as_the_formula_spells_them(command):
+    text = 'bodies: 2\npotential: {formula: "-De*sech(x)^2", parameters: {De: 3}}'
+    assert ", De = 3\n" in command(text).out

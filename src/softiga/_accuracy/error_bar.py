@@ -18,9 +18,8 @@ _UNCONFIRMED_FACTOR = 1e3  # on the indicator of a state that only one mesh has 
 # covers an error that falls by as little as a fifth.
 _CONFIRMING_FALL = 4
 _ROUND_OFF_ROOM = 4  # a target stays this far above round-off, which changes carry from two meshes
-_SPARE_STATE_SHARE = (
-    0.1  # of its distance from the last wanted state, which it need only stay above
-)
+# Of its distance from the last wanted state, which it need only stay above.
+_SPARE_STATE_SHARE = 0.1
 # The next mesh aims at these shares of the target, so that one more mesh is usually enough. Moving
 # a wall is cheap, since its error falls exponentially.
 _MESH_SHARE, _WALL_SHARE = 0.25, 0.03

@@ -21,9 +21,7 @@ MAX_PANELS = 12
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
 _COLUMNS = 4
 _TAIL = 3e-3  # of its peak: a state is shown until it is too small to see
-_HEADROOM = (
-    20  # times the span of the levels; a limit or threshold that is higher is left off the axis
-)
+_HEADROOM = 20  # times the span of the levels; a higher limit or threshold is left off the axis
 
 
 def check_format(path: Path) -> None:
@@ -66,6 +64,10 @@ def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, f
     felt = v.x[np.isfinite(far) & (np.abs(v(v.x) - far) > 0.1 * v.scale)]
     reach = 2 * np.abs(felt - v.center).max(initial=0 if len(extents) else v.unit / 2)
     ends = np.sort(extents * form[:, np.newaxis], axis=-1).sum(axis=1)
+    if len(form) > 1 and len(
+        felt
+    ):  # three-body states are not drawn here, and would dwarf the well
+        ends = np.clip(ends, v.center - 3 * reach, v.center + 3 * reach)
     points = [*ends.ravel(), v.center - reach, v.center + reach]
     return min(points), max(points)
 

@@ -7,7 +7,7 @@ from typing import Any
 from softiga._accuracy.spectrum import WARNING
 from softiga._method import AdaptedMesh
 from softiga._physics.potentials.description import describe
-from softiga._physics.potentials.formula import Formula
+from softiga._physics.potentials.formula import Formula, parameters_as_written
 from softiga._physics.potentials.shapes import Shape
 from softiga._physics.potentials.table import Table
 from softiga._result.result import Result
@@ -80,7 +80,8 @@ def _in_words(potential: Potential) -> str:
             words += f", width {potential.width:g}, center {potential.center:g}"
         return words
     if isinstance(potential, Formula):
-        values = "".join(f", {name} = {value:g}" for name, value in potential.parameters.items())
+        parameters = parameters_as_written(potential)
+        values = "".join(f", {name} = {value:g}" for name, value in parameters.items())
         return f"V = {' '.join(potential.text.split())}{values}"
     assert isinstance(potential, Table)
     span = (

@@ -86,6 +86,12 @@ class Formula:
 _BUILT_IN = {COORDINATE: "the distance", "e": "Euler's number", "pi": "3.14159..."}
 
 
+def parameters_as_written(formula: Formula) -> dict[str, float]:
+    """Under the spellings of its text."""
+    written = {meant: name for name, meant in formula._meanings.items()}
+    return {written.get(name, name): each for name, each in formula.parameters.items()}
+
+
 def _in_lower_case_if_alike(tree: ast.expr, parameters: dict[str, float]) -> dict[str, float]:
     """The parameters under lower-case names, if the formula then means the same."""
     exact = meanings(tree, parameters)

@@ -18,9 +18,7 @@ from .table_ends import TableEnd, table_end
 from .table_file import MAX_ROWS, read_columns
 
 INTERPOLATIONS = ("cubic", "linear", "spline")
-_BELOW_THE_END = (
-    0.01  # of the range of V: a first row that is lower than the last by this is in a well
-)
+_BELOW_THE_END = 0.01  # of the range of V: a first row so far below the last is in a well
 _NO_WALL = 0.1  # of the well's depth: a first row that is nearer to the bottom shows no wall
 
 

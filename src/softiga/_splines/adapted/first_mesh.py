@@ -27,9 +27,7 @@ _OCTAVES_INWARD, _OCTAVES_OUTWARD = 30, 45
 # Element sizes. A higher degree takes longer elements in proportion.
 _DEGREES_PER_FEATURE = 10  # this degree resolves a potential with one element a length scale
 _DEGREES_PER_RADIAN = 9  # and this one a wave with one element a radian
-_CONTACT_DECAYS = (
-    0.5  # the element at a contact, in units of kappa / g: a quarter of a decay length
-)
+_CONTACT_DECAYS = 0.5  # the element at a contact, in kappa / g: a quarter of a decay length
 _VALLEY_ERROR = 1e-7  # of the binding scale; the first mesh holds no pair better than this
 _GENTLE = 0.4  # the slope of element size against distance where states are expected
 _CORE_SHARE = 0.25  # of the usual length: where states are expected, and the longest first element
