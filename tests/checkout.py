@@ -24,10 +24,17 @@ class Checkout:
 
     def start(self, *arguments):
         search = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+        environment = {
+            **os.environ,
+            "PATH": search,
+            "PYTHONPATH": str(self.path / "src"),
+            "PYTHONDONTWRITEBYTECODE": "",  # or each job compiles the copy anew
+            "OPENBLAS_NUM_THREADS": "1",  # other tests have the other cores
+        }
         return subprocess.Popen(
             [sys.executable, "-m", "snakemake", "--cores", "2", *arguments],
             cwd=self.path,
-            env={**os.environ, "PYTHONPATH": str(self.path / "src"), "PATH": search},
+            env=environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -8,6 +8,11 @@ from threadpoolctl import threadpool_limits
 from softiga._io.cli import main
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that start Snakemake take longest. They go first, so that no worker ends alone."""
+    items.sort(key=lambda item: "checkout" not in getattr(item, "fixturenames", ()))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_blas_thread():
     """On a busy machine, threads slow the small dense reference solutions down many times."""
