@@ -22,6 +22,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # 
 _COLUMNS = 4
 _TAIL = 3e-3  # of its peak: a state is shown until it is too small to see
 _HEADROOM = 20  # times the span of the levels; a higher limit or threshold is left off the axis
+# Times a well's reach. Three-body states have their own panels, and their tails would dwarf it.
+_WELL_WINDOW = 3
 
 
 def check_format(path: Path) -> None:
@@ -59,15 +61,13 @@ def plot(result: Result, path: Path) -> None:
 
 
 def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, float]:
-    """The distances of a pair that hold its well, and all states with their tails."""
+    """The distances of a pair that hold its well, and for two bodies all states and tails."""
     far = np.where(v.x < v.center, *v.limits)
     felt = v.x[np.isfinite(far) & (np.abs(v(v.x) - far) > 0.1 * v.scale)]
     reach = 2 * np.abs(felt - v.center).max(initial=0 if len(extents) else v.unit / 2)
     ends = np.sort(extents * form[:, np.newaxis], axis=-1).sum(axis=1)
-    if len(form) > 1 and len(
-        felt
-    ):  # three-body states are not drawn here, and would dwarf the well
-        ends = np.clip(ends, v.center - 3 * reach, v.center + 3 * reach)
+    if len(form) > 1 and len(felt):
+        ends = np.clip(ends, v.center - _WELL_WINDOW * reach, v.center + _WELL_WINDOW * reach)
     points = [*ends.ravel(), v.center - reach, v.center + reach]
     return min(points), max(points)
 
