@@ -1,4 +1,4 @@
-# V = -delta(x): the two-body energy is -1/2, and the three-body ones are universal multiples of it.
+# Three bodies with V = -delta(x). Their energies are universal multiples of the pair's, -1/2.
 bodies: 3
 mass_ratio: 22.2
 potential: {shape: contact, beta: 1}

@@ -1,4 +1,4 @@
-# Every bound state of two heavy particles and a light one, in scaled units: hbar, the range of
+# Every bound state of two heavy particles and a light one. The units are scaled: hbar, the range of
 # the well and the heavy-light reduced mass are 1.
 bodies: 3
 mass_ratio: 20

@@ -1,15 +1,16 @@
 """The inverse problem: how deep a well must be to bind two particles at a given energy."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ._errors import ConvergenceError, InputError, finite, positive, whole
+from ._physics.potentials.sampling import sample
 from ._physics.potentials.shapes import Shape
-from ._physics.survey.sampling import sample
+from ._physics.potentials.sums import Sum, added
 from ._physics.system import System
 from ._solve import solve
 from ._types import Array, Potential
@@ -28,27 +29,36 @@ class _Scaled:
 
 
 def depth_for_energy(
-    potential: str | Potential, energy: float, *, reduced_mass: float = 1.0, state: int = 0
+    potential: str | Potential | Sequence[Potential],
+    energy: float,
+    *,
+    reduced_mass: float = 1.0,
+    state: int = 0,
+    **keys: Any,
 ) -> float:
-    """The depth at which -1/(2 reduced_mass) d^2/dx^2 + V(x) has a state at `energy` (hbar = 1).
+    """The depth at which two particles of a reduced mass have a state at `energy`.
 
     Args:
         potential: for a `Shape`, or the name of one, the result is its beta. For any other
             potential it is the factor to multiply it by.
         energy: from the zero of the potential, so negative for a well; met to 1e-11 of itself.
         state: which one, counted from 0.
+        keys: `dimension`, `angular_momentum`, `domain` and `units`, as a `System` takes them.
 
     >>> round(depth_for_energy("poschl_teller", -2.0), 9)
     3.0
     """
     energy, mass = finite("the energy", energy), 2 * positive("reduced_mass", reduced_mass)
     state = whole("state", state, 0, 100)
-    family = _family(Shape(potential) if isinstance(potential, str) else potential)
+    family = _family(Shape(potential) if isinstance(potential, str) else added(potential))
+    if stray := keys.keys() - {"dimension", "angular_momentum", "domain", "units"}:
+        raise TypeError(f"depth_for_energy() got an unexpected keyword argument {min(stray)!r}")
+    first = abs(energy) if keys.get("units") and energy else 1.0
     # Newton's method on log|E| against log(depth), whose slope is <V> / E (Hellmann-Feynman).
     # |E| grows with the depth, so each trial also narrows a bracket.
-    low, high, depth = 0.0, math.inf, 1.0
+    low, high, depth = 0.0, math.inf, first
     for _ in range(60):
-        system = System((mass, mass), {(1, 2): family(depth)})
+        system = System((mass, mass), {(1, 2): family(depth)}, **keys)
         result = solve(system, states=state + 1, tolerance=1e-13 * abs(energy) or 1e-8)
         if energy * (1 if result.threshold is None else -1) <= 0 or result.threshold:
             raise InputError(
@@ -60,7 +70,7 @@ def depth_for_energy(
             step = math.log(energy / found) * found / result.potential[state]
             if abs(step) < 1e-12 or abs(found - energy) < 1e-13 * abs(energy):
                 return depth * math.exp(step)
-        elif depth > 1e5:
+        elif depth > 1e5 * first:
             break
         low, high = (depth, high) if step > 0 else (low, depth)
         depth *= math.exp(np.clip(step, -5, 5))
@@ -73,7 +83,15 @@ def depth_for_energy(
     )
 
 
+def _times(term: Potential, factor: float) -> Potential:
+    return (
+        replace(term, beta=term.beta * factor) if isinstance(term, Shape) else _Scaled(term, factor)
+    )
+
+
 def _family(potential: Potential) -> Callable[[float], Potential]:
     if isinstance(potential, Shape):
         return lambda depth: replace(potential, beta=depth)
+    if isinstance(potential, Sum):
+        return lambda depth: Sum(_times(term, depth) for term in potential)
     return lambda depth: _Scaled(potential, depth)

@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Iterable
 
 MAX_STATES = 200
+MAX_STATES_OF_ONE_COORDINATE = 1000  # by tolerance
 
 
 class InputError(ValueError):
@@ -29,6 +30,13 @@ def finite(name: str, value: object) -> float:
     return number
 
 
+def finite_or_infinite(name: str, value: object) -> float:
+    """Return `value` as a float that may be inf or -inf, or refuse it by name."""
+    if isinstance(value, numbers.Real) and value in (math.inf, -math.inf):
+        return float(value)
+    return finite(name, value)
+
+
 def positive(name: str, value: object) -> float:
     """Return `value` as a float above zero, or refuse it by name."""
     number = finite(name, value)
@@ -45,11 +53,11 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     return int(number)
 
 
-def check_number_of_states(found: int, count: int | None) -> None:
+def check_number_of_states(found: int, count: int | None, limit: int = MAX_STATES) -> None:
     """Refuse to look for all states if there are too many."""
-    if count is None and found > MAX_STATES:
+    if count is None and found > limit:
         raise InputError(
-            f"there are {found} or more bound states, and the limit is {MAX_STATES}: "
+            f"there are {found} or more bound states, and the limit is {limit}: "
             "set states to a number"
         )
 

@@ -134,7 +134,10 @@ class WaveFunctions(Protocol):
         """The values at `points` of shape (n, coordinates)."""
 
     def expectations(self, functions: Sequence[tuple[Pair, Callable[[Array], Array]]]) -> Array:
-        """<f(x_i - x_j)> for particles counted from 0, in shape (functions, states)."""
+        """<f(x_i - x_j)> for particles counted from 0, in shape (functions, states).
+
+        An f may have the attribute `cuts`: the points between which it is smooth.
+        """
 
     def extents(self, share: float) -> Array:
         """The box in which a state exceeds a share of its peak: (states, coordinates, 2)."""

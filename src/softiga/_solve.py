@@ -4,25 +4,27 @@ import math
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ._accuracy import contact
 from ._accuracy.bound_states import bound_states, check_count
+from ._accuracy.default_tolerance import DEFAULT_TOLERANCE, scaled_tolerance
 from ._accuracy.spectrum import Spectrum
 from ._accuracy.table_doubts import with_table_doubts
 from ._accuracy.thresholds import find_breakup
 from ._eigen.threads import serial_blas
-from ._errors import MAX_STATES, InputError, positive, whole
-from ._method import STATISTICS_LABELS, AdaptedMesh, Method
+from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, positive, whole
+from ._method import NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method
 from ._physics.potentials.formula import Formula
+from ._physics.potentials.sums import terms
 from ._physics.potentials.table import Table
-from ._physics.surveyed_system import SurveyedSystem
+from ._physics.surveyed_system import SurveyedSystem, radial_labels
 from ._physics.system import System
 from ._result.result import Result
 from ._splines.adapted.method import AdaptedSplines
 from ._splines.box.box import Box
-from ._splines.box.discretization import Discretization
+from ._splines.box.discretization import Discretization, check_half_width
 from ._types import Progress
-
-DEFAULT_TOLERANCE = 1e-8
 
 
 def solve(
@@ -36,12 +38,13 @@ def solve(
     """Find the bound states of a system, lowest first.
 
     Args:
-        system: the masses and potentials, with hbar = 1.
+        system: the masses and potentials.
         discretization: solve on just this box and mesh, without error estimates. By default they
             are chosen and refined to meet the tolerance.
         states: how many, or "all". Fewer are returned, with a notice, if there are no more.
-        tolerance: absolute, on each energy; 1e-8 by default. If it is not reached the result has
-            `converged` False and a notice that says why.
+        tolerance: absolute, on each energy; 1e-8 by default, or with units about 1e-8 of the
+            zero-point energy. If it is not reached the result has `converged` False and a notice
+            that says why.
         progress: called with a line of text after each mesh.
 
     Raises:
@@ -54,16 +57,17 @@ def solve(
     """
     if not isinstance(system, System):
         raise InputError(f"system must be a System, not {type(system).__name__}")
-    count = (
-        None
-        if isinstance(states, str) and states == "all"
-        else whole("states", states, 1, MAX_STATES)
-    )
+    most = MAX_STATES_OF_ONE_COORDINATE if system.bodies < 3 and not discretization else MAX_STATES
+    every = isinstance(states, str) and states == "all"
+    count = None if every else whole("states", states, 1, most)
     if discretization is None:
-        tolerance = DEFAULT_TOLERANCE if tolerance is None else positive("tolerance", tolerance)
+        tolerance = None if tolerance is None else positive("tolerance", tolerance)
+        labels = radial_labels(system) if system.dimension > 1 else None
         with serial_blas() as workers:
             surveyed = SurveyedSystem.of(system)
+            tolerance = tolerance or _default_tolerance(system, surveyed)
             spectrum, mesh = _to_tolerance(surveyed, count, tolerance, workers, progress)
+        spectrum = _labelled(spectrum, *labels) if labels else spectrum
         return _result(system, _reviewed(system, spectrum, count, tolerance), mesh, tolerance)
     if not isinstance(discretization, Discretization):
         raise InputError(
@@ -71,10 +75,26 @@ def solve(
         )
     if tolerance is not None:
         raise InputError("give a tolerance or a discretization, not both")
+    if system.units is None:
+        check_half_width(discretization)
     with serial_blas() as workers:
-        spectrum = _in_box(SurveyedSystem.of(system), discretization, count, workers)
-    spectrum = _reviewed(system, spectrum, count, DEFAULT_TOLERANCE)
+        surveyed = SurveyedSystem.of(system)
+        spectrum = _in_box(surveyed, discretization, count, workers)
+    spectrum = _reviewed(system, spectrum, count, _default_tolerance(system, surveyed))
     return _result(system, spectrum, discretization, None)
+
+
+def _default_tolerance(system: System, surveyed: SurveyedSystem) -> float:
+    return DEFAULT_TOLERANCE if system.units is None else scaled_tolerance(surveyed)
+
+
+def _labelled(spectrum: Spectrum, parity: int, exchange: int) -> Spectrum:
+    """With the symmetries that all states of one angular momentum share."""
+    ones = np.ones(len(spectrum.states.energies), dtype=int)
+    states = replace(
+        spectrum.states, parities=parity * ones, statistics=(exchange or NO_STATISTICS) * ones
+    )
+    return replace(spectrum, states=states)
 
 
 def _choose_method(system: SurveyedSystem, tolerance: float) -> Method[Any]:
@@ -122,12 +142,12 @@ def _in_box(
 
 def _reviewed(system: System, spectrum: Spectrum, count: int | None, tolerance: float) -> Spectrum:
     """With what must be said about the input, and about a list that is shorter than was asked."""
-    tables = {(i - 1, j - 1): v for (i, j), v in system.pairs.items() if isinstance(v, Table)}
-    spectrum = with_table_doubts(spectrum, tables, count, tolerance)
+    spectrum = with_table_doubts(spectrum, system, count, tolerance)
     found, notices = len(spectrum.states.energies), spectrum.notices
     if count and found < count and spectrum.converged and spectrum.searched_to is not None:
         notices = (f"{count} states were asked for, and the system has {found} bound.", *notices)
-    read = (v for v in system.pairs.values() if isinstance(v, Formula | Table))
+    parts = (term for v in system._potentials.values() for term in terms(v))
+    read = (term for term in parts if isinstance(term, Formula | Table))
     remarks = dict.fromkeys(remark for v in read for remark in v._remarks)
     return replace(spectrum, notices=(*notices, *remarks))
 

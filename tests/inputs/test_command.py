@@ -122,7 +122,7 @@ def test_no_state_is_status_0(command):
 
 
 def test_long_solves_report_progress(command, monkeypatch):
-    monkeypatch.setattr("softiga._io.cli._QUIET_SECONDS", 0)
+    monkeypatch.setattr("softiga._io.solve_command._QUIET_SECONDS", 0)
     assert "mesh 2:" in command(WELL, "--json").err
 
 

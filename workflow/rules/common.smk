@@ -43,7 +43,7 @@ FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "thr
 PAPER_FIGURES = sorted(name for study in FIGURE_STUDIES for name in SETTINGS[study])
 PAPER_TABLES = [*SETTINGS["eigenvalues"], *SETTINGS["timing"]]
 CHECKS = {"claims": "paper", "claims_validation": "validation", "claims_extensions": "extensions"}
-VALIDATION_GROUPS = ["two_body"] + [
+VALIDATION_GROUPS = ["two_body", "between_walls", "radial", "molecules"] + [
     f"three_body_{group}" for group in ("exact", "sine", "extreme", "all_states")
 ]
 

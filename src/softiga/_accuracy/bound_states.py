@@ -11,6 +11,7 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Progress
 
 from .refinement import refine
+from .search_depth import on_faint_state
 from .spectrum import Spectrum
 from .thresholds import find_breakup
 
@@ -42,15 +43,16 @@ def bound_states(
     energies = last.states.energies
     if found < len(energies) and energies[found] - energies[found - 1] <= tolerance:
         notices += ("The next state has the energy of the last one, within the tolerance.",)
+    searched_to = None if found == count else bars.goal.search_depth
     spectrum = Spectrum(
         states=last.states.take(np.arange(found)),
         wave_functions=last.wave_functions(found),
         breakup=breakup,
         threshold=breakup.threshold,
-        notices=notices,
+        notices=notices + on_faint_state(breakup, searched_to),
         errors=bars.errors,
         converged=failure is None,
-        searched_to=None if found == count else bars.goal.search_depth,
+        searched_to=searched_to,
     )
     return spectrum, last.mesh
 
@@ -58,8 +60,9 @@ def bound_states(
 def check_count(breakup: Breakup, count: int | None) -> None:
     """Refuse to look for all states if there is no end to them."""
     if count is None and breakup.endless:
+        source = "walls" if all(breakup.system.ends) else "potentials"
         cause = "confine" if breakup.threshold == math.inf else "have a long attractive tail"
         raise InputError(
-            f"the potentials {cause}, so there are infinitely many bound states: "
+            f"the {source} {cause}, so there are infinitely many bound states: "
             "set states to a number"
         )

@@ -19,8 +19,10 @@ METHOD_TOLERANCE = 1e-7  # relative to the two-body energy
 
 def two_body_energy(system: SurveyedSystem) -> float | None:
     """-mu g^2 / 2 of a pair, if the system is one that has its own equation."""
-    strengths = {system.potentials[pair].contact for pair in system.interacting}
+    strengths = {system.potentials[pair].bare_contact for pair in system.interacting}
     if len(system.interacting) != system.bodies - 1 or len(strengths) != 1 or min(strengths) <= 0:
+        return None
+    if system.space.bounded:
         return None
     if system.bodies == 3 and (len(system.identical) != 2 or _ratio(system) > MAX_RATIO):
         return None

@@ -1,6 +1,5 @@
 """The refinement loop: solve, estimate the errors, refine, until all are within the tolerance."""
 
-import math
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,14 +9,10 @@ from softiga._physics.breakup import Breakup
 from softiga._types import Pair, Progress
 
 from .error_bar import ErrorBars
+from .search_depth import search_depth
 
 MAX_MESHES = 14  # two or three are usual; the rest are for a box that has to grow many times
 
-# `states: all` looks this near the threshold even at a loose tolerance, in units of the binding
-# scale. A box grows as the inverse root of it, which costs little along one line only.
-_SEARCH_TWO_BODIES, _SEARCH_MORE_BODIES = 1e-11, 1e-6
-# Nearer to the threshold than these, its own error and round-off would decide what is bound.
-_THRESHOLD_ERRORS, _THRESHOLD_ROUND_OFF, _SCALE_ROUND_OFF = 20, 1e-12, 1e-16
 # A state at the search depth is raised by the walls, so the cutoff lies at this share of it.
 _CUTOFF_SHARE = 0.25
 
@@ -32,7 +27,7 @@ def refine(
     progress: Progress | None = None,
 ) -> ErrorBars[A]:
     """The error bars of the last approximation, which holds the lowest `count` states or all."""
-    depth = _search_depth(breakup, tolerance)
+    depth = search_depth(breakup, tolerance)
     cutoff = breakup.threshold - _CUTOFF_SHARE * depth
     goal = Goal(breakup, bound_pairs, count, tolerance, cutoff, depth if count is None else None)
     with ThreadPoolExecutor(workers) as pool:
@@ -54,13 +49,3 @@ def refine(
             approximation = approximation.refined(bars.allowance())
     assert bars is not None
     return bars
-
-
-def _search_depth(breakup: Breakup, tolerance: float) -> float:
-    """The least binding energy of the states that a search for all of them must find."""
-    threshold, scale = breakup.threshold, breakup.scale
-    if threshold == math.inf:
-        return 0.0
-    aim = (_SEARCH_TWO_BODIES if breakup.system.bodies == 2 else _SEARCH_MORE_BODIES) * scale
-    blur = _THRESHOLD_ERRORS * breakup.error + _THRESHOLD_ROUND_OFF * abs(threshold)
-    return max(min(tolerance, aim), blur, _SCALE_ROUND_OFF * scale)

@@ -1,51 +1,95 @@
 """What the energies owe to the parts of a potential that its table does not give.
 
-The error bars are for the potential as interpolated and held. First-order perturbation theory tells
-how far a better interpolant, or the table's own trend past its ends, would move each state.
+The error bars are for the potential as interpolated and continued. First-order perturbation theory
+tells how far a better interpolant, or the table's own trend past its ends, would move each state.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from softiga._physics.breakup import Breakup
-from softiga._physics.potentials.table import Table, ends, interpolation_doubt
+from softiga._physics.potentials.sums import terms
+from softiga._physics.potentials.table import Table
 from softiga._physics.potentials.table_ends import TableEnd
+from softiga._physics.potentials.table_guesses import continuation_doubt, ends, interpolation_doubt
+from softiga._physics.system import System
 from softiga._types import Array, Pair
 
 from .spectrum import WARNING, Spectrum
 
 
 def with_table_doubts(
-    spectrum: Spectrum, tables: Mapping[Pair, Table], count: int | None, tolerance: float
+    spectrum: Spectrum, system: System, count: int | None, tolerance: float
 ) -> Spectrum:
-    """With notices on whatever exceeds the tolerance. Particles are counted from 0."""
+    """With notices on whatever exceeds the tolerance."""
+    uses: dict[Table, list[Pair]] = {}
+    for (i, j), potential in system._potentials.items():
+        for term in terms(potential):
+            if isinstance(term, Table):
+                uses.setdefault(term, []).append((i - 1, j - 1))
+    whole = count is None or len(spectrum.states.energies) < count
     notices: list[str] = []
-    for table in dict.fromkeys(tables.values()):
-        pairs = [pair for pair, each in tables.items() if each == table]
+    complete = True
+    for table, pairs in uses.items():
         names = " and ".join(f"{i + 1}-{j + 1}" for i, j in pairs)
-        name = f"the table of the pair{'s' * (len(pairs) > 1)} {names}"
-        left, right = ends(table)
-        between, *past = _shifts(spectrum, pairs, [interpolation_doubt(table), left, right])
+        name = "the table" + f" of the pair{'s' * (len(pairs) > 1)} {names}" * (system.bodies > 1)
+        (between,) = _shifts(spectrum, pairs, [interpolation_doubt(table)])
         if (between > tolerance).any():
             notices.append(_on_interpolation(name, spectrum, between, tolerance))
-        whole = count is None or len(spectrum.states.energies) < count
-        for end, shifts in zip((left, right), past, strict=True):
-            sets_threshold = _sets_threshold(spectrum.breakup, pairs, end, tolerance)
-            if (shifts > tolerance).any() or (sets_threshold and whole):
-                notices.append(_warning(name, end, shifts, sets_threshold, tolerance))
-            elif sets_threshold:
-                notices.append(
-                    f"The threshold is only as good as the last row of {name}, at x = {end.x:g}. "
-                    "The states that were asked for do not reach it."
-                )
-    complete = not any(notice.startswith(WARNING) for notice in notices)
+        if table.extrapolation == "hold":
+            notices += _on_held_ends(name, spectrum, table, pairs, whole, tolerance)
+        else:
+            remarks, sure = _on_continuation(name, spectrum, table, pairs, tolerance)
+            notices, complete = notices + remarks, complete and sure
+    complete = complete and not any(notice.startswith(WARNING) for notice in notices)
     return replace(
         spectrum,
         notices=(*spectrum.notices, *notices),
         searched_to=spectrum.searched_to if complete else None,
     )
+
+
+def _on_held_ends(
+    name: str, spectrum: Spectrum, table: Table, pairs: list[Pair], whole: bool, tolerance: float
+) -> Iterator[str]:
+    """`whole` is whether the list of states is meant to be."""
+    for end, shifts in zip(ends(table), _shifts(spectrum, pairs, ends(table)), strict=True):
+        sets_threshold = _sets_threshold(spectrum.breakup, pairs, end, tolerance)
+        if (shifts > tolerance).any() or (sets_threshold and whole):
+            yield _warning(name, end, shifts, sets_threshold, tolerance)
+        elif sets_threshold:
+            yield (
+                f"The threshold is only as good as the last row of {name}, at x = {end.x:g}. "
+                "The states that were asked for do not reach it."
+            )
+
+
+def _on_continuation(
+    name: str, spectrum: Spectrum, table: Table, pairs: list[Pair], tolerance: float
+) -> tuple[list[str], bool]:
+    """Notices, and whether the number of states is sure."""
+    doubt, limit_doubt = continuation_doubt(table)
+    (shifts,), notices = _shifts(spectrum, pairs, [doubt]), []
+    if (shifts > tolerance).any():
+        notices.append(
+            f"The energies depend on how {name} is continued past its ends, which the error bars "
+            f"leave out: {_moved(shifts, tolerance)}. More rows lessen that."
+        )
+    if limit_doubt > tolerance and spectrum.threshold < math.inf:
+        notices.append(
+            f"The limit of {name}, {float(table(np.inf)):.9g}, is read off its last rows, and "
+            f"may be off by about {limit_doubt:.1e}: give it as limit, if you know it."
+        )
+    bindings = spectrum.threshold - spectrum.states.energies
+    unsure = np.flatnonzero(bindings < shifts + limit_doubt)
+    if len(unsure):
+        notices.append(
+            f"Whether state {unsure[0]} and those above it are bound depends on the tail."
+        )
+    return notices, not len(unsure)
 
 
 def _shifts(
@@ -64,7 +108,7 @@ def _sets_threshold(
     """Whether the threshold would move by more than the tolerance, if the table went on."""
     lowest = min(breakup.lowest_channel_with(*pair[:: end.side]) for pair in pairs)
     reaches = lowest + min(end.change, 0) <= breakup.threshold + tolerance
-    return reaches and abs(end.change) > tolerance
+    return lowest < math.inf and reaches and abs(end.change) > tolerance
 
 
 def _on_interpolation(name: str, spectrum: Spectrum, shifts: Array, tolerance: float) -> str:
@@ -87,7 +131,8 @@ def _warning(
         f"{WARNING} {name} stops at its {side} end, x = {end.x:g}, while V is still "
         f"{'rising' if end.change > 0 else 'falling'}. V is held at {end.value:.6g} for "
         f"x {sign} {end.x:g}, which {' and '.join(effects)}. The list of states may be incomplete. "
-        "Extend the table; or, if V is truly flat there, repeat that value in one more row."
+        "Extend the table, or continue a molecular curve with extrapolation: physical; or, if V is "
+        "truly flat there, repeat that value in one more row."
     )
 
 

@@ -1,26 +1,18 @@
-"""The command `softiga`."""
+"""The command line of `softiga`. It loads no NumPy, so that help comes at once."""
 
 import argparse
 import io
-import json
 import os
 import sys
-import time
 from collections.abc import Sequence
 from pathlib import Path
-from zipfile import is_zipfile
 
 from softiga._errors import ConvergenceError, InputError
-from softiga._files import check_writable
-from softiga._result import npz
-from softiga._types import Progress
 from softiga._version import __version__
 
-from .problem import Problem
-from .report import UNITS, as_json, as_text
+from . import examples
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
-_QUIET_SECONDS = 1.5
 
 _EPILOG = f"""a problem file:
   bodies: 3
@@ -29,16 +21,18 @@ _EPILOG = f"""a problem file:
   states: all
   tolerance: 1e-9                            # absolute, on each energy
 
-units: {UNITS}.
+V < 0 attracts, and energies are measured from the zero of the potentials. hbar = 1, unless
+the file has units: {{energy: eV, length: angstrom, mass: amu}}. `softiga example` has more.
 exit status: 0 solved, {BAD_INPUT} bad input, {NOT_CONVERGED} tolerance not reached."""
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "softiga", description="Bound states of two and three quantum particles on a line."
+        "softiga", description="Bound states of one to three quantum particles, with error bars."
     )
     parser.add_argument("--version", action="version", version=f"softiga {__version__}")
-    solve = parser.add_subparsers(dest="command", required=True).add_parser(
+    commands = parser.add_subparsers(dest="command", required=True)
+    solve = commands.add_parser(
         "solve",
         help="find the bound states of the problem in a file",
         epilog=_EPILOG,
@@ -57,6 +51,11 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--output", type=Path, metavar="RESULT", help="save the result for softiga.load (.npz)"
     )
+    example = commands.add_parser("example", help="list the examples, or write one out")
+    example.add_argument("name", nargs="?", metavar="NAME", help="the one to write, with its table")
+    example.add_argument(
+        "folder", nargs="?", type=Path, default=Path(), metavar="FOLDER", help="where; default here"
+    )
     return parser
 
 
@@ -67,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
-        return _solve(options)
+        return _run(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -91,51 +90,14 @@ def _fail(cause: object, status: int) -> int:
     return status
 
 
-def _check_outputs(inputs: Sequence[Path], picture: Path | None, archive: Path | None) -> None:
-    """Refuse, before the solve, a name under which nothing can be written or something be lost."""
-    taken = {path.resolve() for path in inputs}
-    for path in filter(None, (picture, archive)):
-        check_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"cannot write {str(path)!r}: this run already uses that file")
-        taken.add(path.resolve())
-    if archive and archive.exists() and archive.stat().st_size and not npz.has_header(archive):
-        damaged_result = archive.resolve().suffix.lower() == ".npz" and not is_zipfile(archive)
-        if not damaged_result:
-            raise InputError(
-                f"cannot write {str(archive)!r}: that file is no softiga result, and would be "
-                "lost; give --output another name, such as result.npz"
-            )
+def _run(options: argparse.Namespace) -> int:
+    if options.command == "solve":
+        from . import solve_command
 
-
-def _solve(options: argparse.Namespace) -> int:
-    problem = Problem.read(options.file)
-    picture = options.file.with_suffix(".png") if options.plot is True else options.plot
-    _check_outputs([options.file, *problem.tables], picture, options.output)
-    if picture:
-        from . import plot
-
-        plot.check_format(picture)
-    result = problem.solve(_progress())
-    try:
-        print(json.dumps(as_json(result)) if options.json else as_text(result), flush=True)
-    finally:
-        if options.output:
-            result.save(options.output)
-    if options.json:
-        for notice in result.notices:
-            _tell(notice)
-    if picture:
-        plot.plot(result, picture)
-        _tell(f"wrote the plot to {str(picture)!r}")
-    return 0 if result.converged else NOT_CONVERGED
-
-
-def _progress() -> Progress:
-    start = time.monotonic()
-
-    def report(line: str) -> None:
-        if (elapsed := time.monotonic() - start) > _QUIET_SECONDS:
-            print(f"[{elapsed:4.0f} s] {line}", file=sys.stderr, flush=True)
-
-    return report
+        return 0 if solve_command.run(options, _tell) else NOT_CONVERGED
+    if options.name is None:
+        print(examples.listing())
+    else:
+        for path in examples.write(options.name, options.folder):
+            print(path)
+    return 0

@@ -14,7 +14,9 @@ from softiga._errors import InputError, positive, whole
 from softiga._files import read_text
 from softiga._physics.potentials.formula import Formula
 from softiga._physics.potentials.shapes import Shape
-from softiga._physics.potentials.table import Table
+from softiga._physics.potentials.sums import added
+from softiga._physics.potentials.table import Table, in_units
+from softiga._physics.scattering.depth import check_alone
 from softiga._physics.system import System
 from softiga._result.result import Result
 from softiga._solve import solve
@@ -22,7 +24,7 @@ from softiga._splines.box.discretization import Discretization
 from softiga._types import Pair, PathLike, Potential, Progress
 
 from .document import parsed
-from .schema import PotentialSection, ProblemFile, validated
+from .schema import PotentialSection, ProblemFile, Terms, validated
 
 MAX_BYTES = 100_000
 
@@ -49,8 +51,10 @@ class Problem:
     @property
     def tables(self) -> tuple[Path, ...]:
         """The files that it reads."""
-        sections = (self._file.potential, *self._file.pairs.values())
-        return tuple(self._folder / each.table for each in sections if each and each.table)
+        sums = (self._file.potential or {}, *self._file.pairs.values())
+        return tuple(
+            self._folder / each.table for terms in sums for each in terms.values() if each.table
+        )
 
     @cached_property
     def system(self) -> System:
@@ -81,9 +85,15 @@ def _system(file: ProblemFile, folder: Path) -> System:
     identical: Any = file.identical
     if identical is None and file.mass_ratio is not None and statistics != "any":
         identical = (1, 2)
-    System(masses, {}, statistics, identical)  # refuse these before a table is read
+    keys = {
+        key: getattr(file, key)
+        for key in ("dimension", "angular_momentum", "domain", "charges", "units")
+    }
+    model = System(masses, {}, statistics, identical, **keys)  # refused before a table is read
+    if file.units and file.masses is None:
+        raise InputError("units need masses, since bodies and mass_ratio give scaled ones")
 
-    sections: dict[Pair, tuple[str, PotentialSection]] = {}
+    sections: dict[Pair, tuple[str, Terms]] = {}
     for key, section in file.pairs.items():
         match = re.fullmatch(r"\D*([1-3])\D*([1-3])\D*", key)
         if not match or max(pair := (int(match[1]), int(match[2]))) > len(masses):
@@ -93,23 +103,24 @@ def _system(file: ProblemFile, folder: Path) -> System:
         if pair in sections:
             raise InputError(f"pairs: the pair {key!r} is given twice")
         sections[pair] = f"pairs.{key}", section
-    if file.potential:
+    if file.potential is not None:
         rest = [pair for pair in shared if pair not in sections and pair[::-1] not in sections]
         if not rest:
             raise InputError("potential is not used, since pairs gives every pair its own")
         sections |= dict.fromkeys(rest, ("potential", file.potential))
-    if not sections:
+    if not sections and file.charges is None and file.domain is None:
         raise InputError("the key 'potential' (or 'pairs') is missing")
 
     built: dict[tuple[str, float], Potential] = {}  # one object is surveyed once
     pairs = {}
     for (i, j), (key, section) in sections.items():
-        reduced = 1 / (1 / masses[i - 1] + 1 / masses[j - 1])
+        reduced = _reduced_mass(model, (i, j))
         if (key, reduced) not in built:
-            with _under(key):
-                built[key, reduced] = _potential(section, reduced, folder)
+            built[key, reduced] = _potential(key, section, (i, j), model, folder)
         pairs[i, j] = built[key, reduced]
-    return System(masses, pairs, statistics, identical)
+    if model.bodies == 1:
+        return replace(model, potential=pairs.get((1, 2)))
+    return replace(model, pairs=pairs)
 
 
 def _particles(file: ProblemFile) -> tuple[tuple[float, ...], list[Pair]]:
@@ -117,9 +128,13 @@ def _particles(file: ProblemFile) -> tuple[tuple[float, ...], list[Pair]]:
     if file.masses is not None:
         if file.mass_ratio is not None or file.bodies not in (None, len(file.masses)):
             raise InputError("give either masses, or bodies and mass_ratio, not both")
-        return file.masses, list(itertools.combinations(range(1, len(file.masses) + 1), 2))
+        return file.masses, list(itertools.combinations(range(1, max(len(file.masses), 2) + 1), 2))
     if file.bodies is None:
         raise InputError("the key 'bodies' (or 'masses') is missing")
+    if file.bodies == 1:
+        raise InputError(
+            "bodies must be 2 or 3; for one particle, give its mass, as in masses: [1]"
+        )
     if whole("bodies", file.bodies, 2, 3) == 2:
         if file.mass_ratio is not None:
             raise InputError("two bodies have no mass_ratio: remove it, or give masses")
@@ -131,14 +146,44 @@ def _particles(file: ProblemFile) -> tuple[tuple[float, ...], list[Pair]]:
     return tuple(model.masses), list(model.pairs)
 
 
-def _potential(section: PotentialSection, reduced_mass: float, folder: Path) -> Potential:
+def _potential(key: str, terms: Terms, pair: Pair, model: System, folder: Path) -> Potential:
+    """`model` has all of the system but its potentials."""
+    if not terms:
+        raise InputError(f"{key}: the list is empty")
+    parts = []
+    for number, section in terms.items():
+        with _under(f"{key}.{number}".rstrip(".")):
+            if section.two_body_energy is not None:
+                others = [term for term in terms.values() if term is not section]
+                check_alone("two_body_energy", [*others, *model._coulomb(pair)])
+            parts.append(_term(section, pair, model, folder))
+    return added(parts)
+
+
+def _term(section: PotentialSection, pair: Pair, model: System, folder: Path) -> Potential:
     if section.formula is not None:
         return Formula(section.formula, section.breakpoints, section.parameters)
     if section.table is not None:
-        return Table.read(folder / section.table, section.interpolation, section.mirror)
+        one_sided = model._space.low >= 0  # then what V is at x < 0 does not matter
+        mirror = False if one_sided and section.mirror is None else section.mirror
+        keys = section.model_dump(include={"columns", "extrapolation", "limit", "power", "units"})
+        table = Table.read(folder / section.table, section.interpolation, mirror, **keys)
+        return in_units(table, model.units) if model.units or table.units else table
     name = str(section.shape).replace("poeschl", "poschl")
-    shape = Shape(name, section.beta or 0.0, section.width, section.center)
+    beta = 1.0 if section.beta is None else section.beta
+    shape = Shape(
+        name, beta, section.width, section.center, scattering_length=section.scattering_length
+    )
     if section.two_body_energy is None:
         return shape
-    beta = depth_for_energy(shape, section.two_body_energy, reduced_mass=reduced_mass)
-    return replace(shape, beta=beta)
+    keys = {
+        key: getattr(model, key) for key in ("dimension", "angular_momentum", "domain", "units")
+    }
+    mass = _reduced_mass(model, pair)
+    return replace(
+        shape, beta=depth_for_energy(shape, section.two_body_energy, reduced_mass=mass, **keys)
+    )
+
+
+def _reduced_mass(model: System, pair: Pair) -> float:
+    return 1 / sum(1 / model.masses[i - 1] for i in pair if i <= model.bodies)

@@ -1,13 +1,16 @@
 """The keys of a problem file, and messages that name the one at fault."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ValidationError, model_validator
 
-from softiga._errors import InputError, finite, suggestion
+from softiga._errors import InputError, finite, finite_or_infinite, suggestion
 from softiga._physics.potentials.expression import read_number
+from softiga._physics.potentials.table_columns import checked_columns
+from softiga._physics.potentials.table_units import COLUMN_KINDS
+from softiga._physics.units import checked_units
 
 _DEPTHS = {"depth", "well_depth", "strength", "amplitude", "height", "v0", "v_0"}
 
@@ -21,14 +24,37 @@ def _number(value: Any) -> float:
     return finite("it", read_number(value) if isinstance(value, str) else value)
 
 
+def _number_or_infinity(value: Any) -> float:
+    if isinstance(value, str):
+        infinite = re.fullmatch(r"([-−+]?)\s*(\.?inf|infinity|∞)", value.strip(), re.I)
+        value = float(f"{infinite[1].replace('−', '-')}inf") if infinite else _number(value)
+    return finite_or_infinite("it", value)
+
+
 def _numbers(value: Any) -> Any:
     return tuple(map(_number, value)) if isinstance(value, list | tuple) else _number(value)
 
 
-def _list(value: Any) -> tuple[float, ...]:
-    if not isinstance(value, list | tuple):
-        raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r}")
-    return tuple(map(_number, value))
+def _list_of(number: Callable[[Any], float]) -> BeforeValidator:
+    def convert(value: Any) -> tuple[float, ...]:
+        if not isinstance(value, list | tuple):
+            raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r}")
+        return tuple(map(number, value))
+
+    return BeforeValidator(convert)
+
+
+def _terms(value: Any) -> Any:
+    """One potential is a sum of one term. `validated` leaves its number out of a message."""
+    return (
+        {str(n): each for n, each in enumerate(value, 1)}
+        if isinstance(value, list | tuple)
+        else {"": value}
+    )
+
+
+def _as_given(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: check(value) and value
 
 
 def _number_or(word: str) -> BeforeValidator:
@@ -42,7 +68,9 @@ def _number_or(word: str) -> BeforeValidator:
 
 
 Number = Annotated[float, BeforeValidator(_number)]
-Numbers = Annotated[tuple[float, ...], BeforeValidator(_list)]
+Numbers = Annotated[tuple[float, ...], _list_of(_number)]
+Unbounded = Annotated[float, BeforeValidator(_number_or_infinity)]
+Unboundeds = Annotated[tuple[float, ...], _list_of(_number_or_infinity)]
 PerAxis = Annotated[float | tuple[float, ...], BeforeValidator(_numbers)]
 Word = Annotated[str, BeforeValidator(plain)]
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
@@ -80,19 +108,33 @@ class PotentialSection(_Section, frozen=True):
     table: Text | None = None
     beta: Number | None = None
     two_body_energy: Number | None = None
+    scattering_length: Unbounded | None = None
     width: Number = 1.0
     center: Number = 0.0
     breakpoints: Numbers = ()
     parameters: dict[str, Number] = {}
     interpolation: Word = "cubic"
     mirror: bool | None = None
+    columns: Annotated[Any, AfterValidator(_as_given(checked_columns))] = None
+    extrapolation: Word = "hold"
+    limit: Number | None = None
+    power: Number | None = None
+    units: Annotated[Any, AfterValidator(lambda units: checked_units(units, COLUMN_KINDS))] = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> "PotentialSection":
         kinds = {
-            "shape": {"beta", "two_body_energy", "width", "center"},
+            "shape": {"beta", "two_body_energy", "scattering_length", "width", "center"},
             "formula": {"breakpoints", "parameters"},
-            "table": {"interpolation", "mirror"},
+            "table": {
+                "interpolation",
+                "mirror",
+                "columns",
+                "extrapolation",
+                "limit",
+                "power",
+                "units",
+            },
         }
         given = self.model_fields_set
         if len(given & kinds.keys()) != 1:
@@ -100,9 +142,16 @@ class PotentialSection(_Section, frozen=True):
         for kind, keys in kinds.items():
             if kind not in given and (stray := given & keys):
                 raise InputError(f"the key {min(stray)!r} belongs to a {kind}")
-        if "shape" in given and len(given & {"beta", "two_body_energy"}) != 1:
-            raise InputError("a shape needs either beta, as in V = -beta f, or two_body_energy")
+        if "shape" in given and len(given & {"beta", "two_body_energy", "scattering_length"}) != 1:
+            raise InputError(
+                "a shape needs either beta, as in V = -beta f, or two_body_energy, or "
+                "scattering_length"
+            )
         return self
+
+
+# By their numbers from 1; a potential that is no list has the one key "".
+Terms = Annotated[dict[str, PotentialSection], BeforeValidator(_terms)]
 
 
 class DiscretizationSection(_Section, frozen=True):
@@ -117,15 +166,20 @@ class DiscretizationSection(_Section, frozen=True):
 
 class ProblemFile(_Section, frozen=True):
     bodies: Number | None = None
-    potential: PotentialSection | None = None
+    potential: Terms | None = None
     states: Annotated[float | Literal["all"], _number_or("all")] = "all"
     mass_ratio: Number | None = None
-    masses: Numbers | None = None
-    pairs: dict[str, PotentialSection] = {}
+    masses: Unboundeds | None = None
+    pairs: dict[str, Terms] = {}
     statistics: Word = "any"
     identical: Numbers | None = None
     tolerance: Number | None = None
     discretization: DiscretizationSection | None = None
+    dimension: Number = 1
+    angular_momentum: Number = 0
+    domain: Unboundeds | None = None
+    charges: Numbers | None = None
+    units: Annotated[Any, AfterValidator(checked_units)] = None
 
 
 def validated(data: Any) -> ProblemFile:
@@ -135,5 +189,6 @@ def validated(data: Any) -> ProblemFile:
     except ValidationError as errors:
         error = errors.errors()[0]
         cause = error.get("ctx", {}).get("error") or error["msg"].lower()
-        where = ".".join(str(part) for part in error["loc"])
+        where = ".".join(str(part) for part in error["loc"] if part != "")
+        cause = str(cause).removeprefix("units: ")
         raise InputError(f"{where}: {cause}" if where else str(cause)) from None

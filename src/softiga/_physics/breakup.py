@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from softiga._errors import InputError
 from softiga._types import Pair
 
+from .scattering.parameters import lowest_wave, plain_wave
+from .survey.falloff import SAME_POWER, falloff
+from .survey.surveyed_potential import SurveyedPotential
 from .surveyed_system import Group, SurveyedSystem
-
-_FAR = 1e5  # in units of the range, where the tail of a potential is judged
 
 
 class BoundPair(NamedTuple):
@@ -72,7 +74,7 @@ class Breakup:
         if bindings:
             return max(bindings)
         return max(
-            v.contact**2 / (4 * (0.5 / system.masses[i] + 0.5 / system.masses[j])) or v.scale
+            pair_scale(v, 0.5 / system.masses[i] + 0.5 / system.masses[j])
             for (i, j), v in system.potentials.items()
         )
 
@@ -83,29 +85,55 @@ class Breakup:
         if len(system.interacting) < system.bodies - 1:  # a particle is free
             return False
         potentials = [system.potentials[pair] for pair in system.interacting]
-        if any(v.contact > 0 for v in potentials):
+        if any(v.attraction for v in potentials):
             return True
         return sum(v.minimum + 1e-14 * v.scale for v in potentials) < self.threshold
+
+    @cached_property
+    def faint_binding(self) -> float | None:
+        """For the 2D s wave, the logarithm of the binding that a large scattering length foretells.
+
+        Any shallow well binds there, by 4 exp(-2 gamma) kappa / a^2, and a is exponentially large.
+        """
+        system = self.system
+        if not system.space.weighted or system.space.angular_momentum:
+            return None
+        v, kappa = system.potentials[0, 1], system.inverse_mass(frozenset({0}))
+        try:
+            wave = plain_wave(lowest_wave(v, kappa, system.space, system.ends))
+        except InputError:  # it has no scattering length
+            return None
+        log_length = -wave.constant / wave.slope if wave.slope else -math.inf
+        if log_length < math.log(abs(v.center) + v.unit):
+            return None
+        return math.log(4 * kappa) - 2 * (np.euler_gamma + log_length)
 
     @cached_property
     def endless(self) -> bool:
         """Whether there are infinitely many bound states: in a trap, or below a long tail.
 
-        A tail does that if it attracts more than -kappa / (4 x^2) in a lowest channel.
+        A tail does that if it attracts more than -kappa / (4 x^2) in a lowest channel. In 2D any
+        attraction of that power does.
         """
         system = self.system
         if self.threshold == math.inf:
             return True
+        critical = 1e-7 + (0.0 if system.space.weighted else 0.25)  # with room for round-off
         for group, energy in self.channels.items():
             pairs = [v for (i, j), v in system.potentials.items() if i in group and j not in group]
             if pairs and energy <= self.threshold + 2 * self.error:
-                reach = (min(v.sizes.min(), 1e3 * v.unit) + abs(v.center) for v in pairs)
-                far = _FAR * max(*reach, *(np.abs(v.breakpoints).max(initial=0) for v in pairs))
-                tails = np.array([(v(np.array([far]))[0], v.limits[1]) for v in pairs])
-                attraction = np.diff(tails).sum() - 1e-14 * np.abs(tails).sum()
-                if attraction * far**2 > 0.2500001 * system.inverse_mass(group):
+                x, value, power = falloff(pairs)
+                strong = -value * x**2 > critical * system.inverse_mass(group)
+                if value < 0 and (power < 2 - SAME_POWER or (power < 2 + SAME_POWER and strong)):
                     return True
         return False
+
+
+def pair_scale(v: SurveyedPotential, kappa: float) -> float:
+    """The binding of its contacts, or the depth of its well, whichever there is or is greater."""
+    if v.contacts and v.minimum >= min(v.limits):
+        return (v.attraction or max(-g for _, g in v.contacts)) ** 2 / (4 * kappa)
+    return max(v.attraction**2 / (4 * kappa), v.scale)
 
 
 def ground_state_guess(system: SurveyedSystem, threshold: float) -> float | None:

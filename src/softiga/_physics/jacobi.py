@@ -11,11 +11,16 @@ import numpy as np
 from softiga._types import Array
 
 
+def _first_share(masses: Sequence[float]) -> float:
+    """Of the first particle in the mass of the first two."""
+    return 1.0 if masses[0] == np.inf else masses[0] / (masses[0] + masses[1])
+
+
 def from_positions(masses: Sequence[float]) -> Array:
     """The matrix that takes particle positions to q, of shape (bodies - 1, bodies)."""
     if len(masses) == 2:
         return np.array([[1.0, -1.0]])
-    share = masses[0] / (masses[0] + masses[1])
+    share = _first_share(masses)
     return np.array([[-share, share - 1, 1.0], [1.0, -1.0, 0.0]])
 
 
@@ -23,7 +28,7 @@ def to_positions(masses: Sequence[float]) -> Array:
     """A right inverse of `from_positions`: column a is how the particles move as q_a grows by 1."""
     if len(masses) == 2:
         return np.array([[0.5], [-0.5]])
-    share = masses[0] / (masses[0] + masses[1])
+    share = _first_share(masses)
     return np.array([[0.0, 1 - share], [0.0, -share], [1.0, 0.0]])
 
 

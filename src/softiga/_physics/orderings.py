@@ -5,17 +5,23 @@ particles one pair stays together: it is the floor of that pair's valley. Two ne
 span one ordering of the particles, and their coordinates are the two gaps. A tensor mesh that is
 graded towards both rays then resolves every valley at any distance, which no one mesh in Jacobi
 coordinates can.
+
+Two bodies have two rays, to the right and left of the origin. Between walls that are no mirror
+images, or along a radius, they have just one, which starts at an end.
 """
 
 import itertools
+import math
 from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
+from softiga._errors import InputError
 from softiga._types import Array, Pair
 
 from . import jacobi
+from .survey.ends import End
 from .surveyed_system import Group, Permutation, SurveyedSystem, parity_of
 
 Ray = Group
@@ -32,6 +38,7 @@ class PatchLayout:
     Attributes:
         patches: all of them.
         name: the coordinates in words.
+        start: the end of a bounded space at which the one ray starts, if it does.
         kinds: maps each ray to the one among its symmetric images whose mesh it shares.
         exchanges: the permutations that statistics divides out, each with its sign.
     """
@@ -40,8 +47,13 @@ class PatchLayout:
         self.system, self.everyone = system, frozenset(range(system.bodies))
         self.identity = tuple(range(system.bodies))
         self.patches: list[Rays]
+        self.start: End | None = None
         hub = _hub(system)
-        if hub is None:
+        if system.space.bounded and not system.even:
+            self.start = system.first_end
+            self.name = "the radius" if system.space.dimension > 1 else "the distance from a wall"
+            self.patches = [(frozenset({0 if self.start.side > 0 else 1}),)]
+        elif hub is None:
             self.name = "the gaps between neighbours, in each ordering of the particles"
             self.patches = [
                 tuple(frozenset(order[k:]) for k in range(1, system.bodies))
@@ -61,6 +73,31 @@ class PatchLayout:
         # An exchange maps a quadrant onto itself; there the states are sorted out afterwards.
         divided = system.permutations if system.exchange and hub is None else [self.identity]
         self.exchanges = [(p, parity_of(p) if system.exchange < 0 else 1) for p in divided]
+
+    @property
+    def free_origin(self) -> bool:
+        """Whether states need not vanish where the rays start."""
+        walled = self.start is not None and self.start.vanishes
+        return all(sign > 0 for _, sign in self.exchanges) and not walled
+
+    def singular_ends(self, ray: Ray) -> list[tuple[float, End]]:
+        """Those of a bounded space, with their places on a ray."""
+        ends = (0.0, self.start), (self.room(ray), self._far_end(ray))
+        return [(t, end) for t, end in ends if end and end.singular]
+
+    def _far_end(self, ray: Ray) -> End | None:
+        """The end of a bounded space that a ray runs into."""
+        return self.system.ends[0 in ray]
+
+    def room(self, ray: Ray) -> float:
+        """How long a ray can be."""
+        end = self._far_end(ray)
+        return math.inf if end is None else abs(end.place - self.system.origin[0])
+
+    @property
+    def centre(self) -> float | None:
+        """In 2D, whose integrals have the weight r, the t of r = 0."""
+        return -self.system.space.low if self.system.space.weighted else None
 
     def image(self, rays: Iterable[Ray], symmetry: Symmetry) -> Rays:
         """Where a symmetry takes some rays."""
@@ -104,7 +141,8 @@ class PatchLayout:
 
         A step at x = 0 is given a little of it too, or its wall would be refined without end.
         """
-        steps = [v.unit for v in self.system.potentials.values() if len(v.breakpoints)]
+        potentials = () if self.start else self.system.potentials.values()
+        steps = [v.unit for v in potentials if len(v.breakpoints)]
         return float(np.ptp(self.system.origin)) + 1e-3 * min(steps, default=0.0)
 
     @cached_property
@@ -117,6 +155,15 @@ class PatchLayout:
             for (i, j), v in self.system.potentials.items()
             if len(v.breakpoints)
         )
+
+    def check_contacts(self) -> None:
+        """Refuse a contact that lies across elements, where splines cannot have its kink."""
+        for (i, j), v in self.system.potentials.items():
+            if self.oblique(i, j) and any(place != v.center for place, _ in v.contacts):
+                raise InputError(
+                    f"the pair {i + 1}-{j + 1} has contacts at several places, which for three "
+                    "bodies needs a pair that does not interact; use narrow wells in their place"
+                )
 
 
 def _hub(system: SurveyedSystem) -> int | None:

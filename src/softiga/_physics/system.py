@@ -1,47 +1,138 @@
-"""The physics of a problem: masses, pair potentials and statistics."""
+"""The physics of a problem: masses, potentials, statistics, space and units."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, TypeGuard
 
-from softiga._errors import InputError, one_of, positive, whole
-from softiga._types import Potential
+from softiga._errors import InputError, finite, finite_or_infinite, one_of, positive, whole
+from softiga._types import Pair, Potential
+
+from .potentials.shapes import Shape
+from .potentials.sums import added, terms
+from .potentials.table import Table, in_units
+from .scattering.depth import with_scattering_length
+from .space import Space
+from .units import Units, checked_units, coulomb_constant, mass_factor
 
 STATISTICS = ("any", "boson", "fermion")
 MASS_RANGE = (1e-9, 1e9)
+# In units of hbar^2 / (energy length^2). Joules, metres and kilograms give an electron 1e38.
+_RANGE_WITH_UNITS = (1e-60, 1e60)
 MAX_MASS_RATIO = 1e6
 
 
 @dataclass(frozen=True)
 class System:
-    """Two or three particles on a line, without their centre-of-mass motion.
+    """One to three particles, without the motion of their centre of mass.
 
-    H = sum_i p_i^2 / (2 m_i) + sum_pairs V_ij(x_i - x_j), with hbar = 1.
+    H = sum_i p_i^2 / (2 m_i) + sum_pairs V_ij(x_i - x_j), with hbar = 1 unless there are units.
 
     Attributes:
-        masses: the masses of particles 1, 2 and perhaps 3.
-        pairs: maps (i, j), counted from 1, to V as a function of x = x_i - x_j. V is a `Shape`,
-            `Formula`, `Table` or any callable; negative values attract. A pair that is left out
-            does not interact.
+        masses: of particles 1, 2 and 3. One of several may be inf, a fixed centre.
+        pairs: maps (i, j), counted from 1, to V as a function of x = x_i - x_j, or in 2D and 3D of
+            the distance. V is a `Shape`, `Formula`, `Table`, any callable, or a list of these for
+            their sum; negative values attract. A pair that is left out does not interact.
         statistics: "boson" or "fermion" keeps the states that are even or odd under the exchange
             of identical particles. "any" keeps all.
         identical: the particles that `statistics` speaks of. By default, all those that the
             masses and potentials do not tell apart.
+        potential: the one that a lone particle moves in. For more, it is put into `pairs` for
+            each pair that has none.
+        dimension: of space: 1, or for one or two bodies 2 or 3.
+        angular_momentum: in 2D and 3D.
+        domain: (a, b), hard walls for the one coordinate of one or two bodies; an end may be inf.
+        charges: one for each particle. In 2D and 3D they add q_i q_j / r to each pair; with units
+            they are in elementary charges.
+        units: such as {"energy": "eV", "length": "angstrom", "mass": "amu"}, for all input and
+            output.
+
+    >>> atom = System([1, math.inf], charges=[-1, 1], dimension=3, angular_momentum=1)
     """
 
     masses: Sequence[float]
-    pairs: Mapping[tuple[int, int], Potential]
+    pairs: Mapping[tuple[int, int], Any] = field(default_factory=dict)
     statistics: str = "any"
     identical: Sequence[int] | None = None
+    _: KW_ONLY
+    potential: Any = None
+    dimension: int = 1
+    angular_momentum: int = 0
+    domain: Sequence[float] | None = None
+    charges: Sequence[float] | None = None
+    units: Units | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "masses", _checked_masses(self.masses))
-        object.__setattr__(self, "pairs", _checked_pairs(self.pairs, self.bodies))
+        if self.units is not None:
+            self._set(units=checked_units(self.units))
+        self._set(masses=_checked_masses(self.masses, self.units))
+        space = self._space
+        self._set(dimension=space.dimension, angular_momentum=space.angular_momentum)
+        if self.domain is not None:
+            self._set(domain=(space.low, space.high))
+        if self.bodies > 2 and space.dimension > 1:
+            raise InputError(f"dimension {space.dimension} is for one or two bodies, not three")
+        if self.bodies > 2 and space.bounded:
+            raise InputError("domain is for the one coordinate of one or two bodies, not three")
+        if self.charges is not None:
+            self._set(charges=_checked_charges(self.charges, self.bodies, self.dimension))
         one_of("statistics", self.statistics, STATISTICS)
         if self.identical is not None:
             labels = {whole("a particle in identical", i, 1, self.bodies) for i in self.identical}
             if len(labels) < 2:
                 raise InputError("identical must name at least two different particles")
-            object.__setattr__(self, "identical", tuple(sorted(labels)))
+            self._set(identical=tuple(sorted(labels)))
+        self._settle_potentials()
+
+    def _set(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _settle_potentials(self) -> None:
+        """Add up lists, convert tables, and find the depths that are given by other means."""
+        given = _checked_pairs(self.pairs, self.bodies)
+        if (2, 1) in given and self.dimension == 1 and self._space.bounded:
+            raise InputError("with a domain, write the pair as 1-2, since its x is x_1 - x_2")
+        if self.potential is not None:
+            everyone = itertools.combinations(range(1, len(self._masses) + 1), 2)
+            given |= {
+                p: self.potential for p in everyone if p not in given and p[::-1] not in given
+            }
+        settled: dict[tuple[int, float, int], Potential] = {}  # one object is surveyed once
+        pairs = {}
+        for pair, potential in given.items():
+            with self._about(pair):
+                fitted = any(map(_awaits_depth, terms(added(potential))))
+                key = id(potential), self._kappa(pair) * fitted, bool(self._coulomb(pair)) * fitted
+                if key not in settled:
+                    settled[key] = self._settled(added(potential), pair)
+            pairs[pair] = settled[key]
+        if self.bodies == 1:
+            self._set(pairs={}, potential=pairs.get((1, 2)))
+        else:
+            self._set(pairs=pairs, potential=None)
+
+    def _settled(self, potential: Potential, pair: Pair) -> Potential:
+        parts = [in_units(t, self.units) if isinstance(t, Table) else t for t in terms(potential)]
+        for n, term in enumerate(parts):
+            if _awaits_depth(term):
+                others = [*parts[:n], *parts[n + 1 :], *self._coulomb(pair)]
+                parts[n] = with_scattering_length(term, others, self._kappa(pair), self._space)
+        return added(parts)
+
+    @contextmanager
+    def _about(self, pair: Pair) -> Iterator[None]:
+        """Start a refusal with the potential that it is about."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"the potential{self._of(pair)}: {error}") from None
+
+    def _of(self, pair: Pair) -> str:
+        return f" of the pair {pair[0]}-{pair[1]}" if self.bodies > 1 else ""
 
     def __hash__(self) -> int:
         return hash((self.masses, frozenset(self.pairs), self.statistics, self.identical))
@@ -51,18 +142,49 @@ class System:
         """The number of particles."""
         return len(self.masses)
 
+    # What follows is the system as the solver takes it. A lone particle is paired with a fixed
+    # centre, masses go with hbar = 1, and charges are potentials.
+
+    @cached_property
+    def _space(self) -> Space:
+        return Space.of(self.dimension, self.angular_momentum, self.domain)
+
+    @property
+    def _masses(self) -> tuple[float, ...]:
+        factor = mass_factor(self.units)
+        return (*(factor * mass for mass in self.masses), *[math.inf] * (self.bodies == 1))
+
+    def _kappa(self, pair: Pair) -> float:
+        """1 / (2 mu) of a pair that is counted from 1."""
+        return sum(0.5 / self._masses[i - 1] for i in pair)
+
+    def _coulomb(self, pair: Pair) -> list[Potential]:
+        product = math.prod(self.charges[i - 1] for i in pair) if self.charges else 0
+        return [Shape("coulomb", -product * coulomb_constant(self.units))] if product else []
+
+    @cached_property
+    def _potentials(self) -> dict[Pair, Potential]:
+        stated = dict(self.pairs) if self.potential is None else {(1, 2): self.potential}
+        if not self._space.bounded:
+            return stated
+        return {(1, 2): added([*stated.values(), *self._coulomb((1, 2))] or [_NOTHING])}
+
     @classmethod
-    def two_body(cls, potential: Potential, statistics: str = "any") -> "System":
-        """Two particles of reduced mass 1: H = -(1/2) d^2/dx^2 + V(x)."""
-        return cls((2.0, 2.0), {(1, 2): potential}, statistics)
+    def two_body(cls, potential: Any, statistics: str = "any", **keys: Any) -> "System":
+        """Two particles of reduced mass 1: H = -(1/2) d^2/dx^2 + V(x).
+
+        `keys` are those of the class, such as `dimension`.
+        """
+        return cls((2.0, 2.0), {(1, 2): potential}, statistics, **keys)
 
     @classmethod
     def three_body(
         cls,
-        potential: Potential,
+        potential: Any,
         mass_ratio: float,
         statistics: str = "any",
-        heavy_potential: Potential | None = None,
+        heavy_potential: Any = None,
+        **keys: Any,
     ) -> "System":
         """Two heavy particles, 1 and 2, and a light one, 3, of heavy-light reduced mass 1.
 
@@ -78,27 +200,54 @@ class System:
         if heavy_potential is not None:
             pairs[1, 2] = heavy_potential
         identical = None if statistics == "any" else (1, 2)
-        return cls((1 + ratio, 1 + ratio, 1 + 1 / ratio), pairs, statistics, identical)
+        return cls((1 + ratio, 1 + ratio, 1 + 1 / ratio), pairs, statistics, identical, **keys)
 
 
-def _checked_masses(masses: Sequence[float]) -> tuple[float, ...]:
-    if not hasattr(masses, "__len__") or len(masses) not in (2, 3):
-        raise InputError(f"masses must list two or three masses, not {masses!r}")
-    checked = tuple(positive("a mass", mass) for mass in masses)
-    if max(checked) > MAX_MASS_RATIO * min(checked) * (1 + 1e-12):
-        raise InputError(f"the masses differ by more than the limit, a ratio of {MAX_MASS_RATIO:g}")
-    low, high = MASS_RANGE
-    if min(checked) < low or max(checked) > high:
-        raise InputError(f"masses must lie between {low:g} and {high:g}: change the unit of mass")
+_NOTHING = Shape("gaussian", 0.0)
+
+
+def _awaits_depth(term: Any) -> TypeGuard[Shape]:
+    return isinstance(term, Shape) and term.scattering_length is not None
+
+
+def _checked_masses(masses: Sequence[float], units: Units | None) -> tuple[float, ...]:
+    if not hasattr(masses, "__len__") or len(masses) not in (1, 2, 3):
+        raise InputError(f"masses must list one, two or three masses, not {masses!r}")
+    checked = tuple(finite_or_infinite("a mass", mass) for mass in masses)
+    moving = [positive("a mass", mass) for mass in checked if mass != math.inf]
+    if len(moving) < max(len(checked) - 1, 1):
+        raise InputError("just one of several masses may be inf, and the others must be finite")
+    if max(moving) > MAX_MASS_RATIO * min(moving) * (1 + 1e-12):
+        raise InputError(
+            f"the masses differ by more than the limit, a ratio of {MAX_MASS_RATIO:g}; "
+            "write inf for a fixed centre"
+        )
+    low, high = (end / mass_factor(units) for end in (_RANGE_WITH_UNITS if units else MASS_RANGE))
+    if min(moving) < low or max(moving) > high:
+        advice = "check the unit of mass" if units else "give units, or change the unit of mass"
+        raise InputError(f"masses must lie between {low:.3g} and {high:.3g}: {advice}")
     return checked
 
 
-def _checked_pairs(
-    pairs: Mapping[tuple[int, int], Potential], bodies: int
-) -> dict[tuple[int, int], Potential]:
+def _checked_charges(charges: Any, bodies: int, dimension: int) -> tuple[float, ...]:
+    if not hasattr(charges, "__len__") or len(charges) != bodies:
+        raise InputError(f"charges must list one charge for each of the {bodies} masses")
+    if bodies == 1:
+        raise InputError("a lone charge feels no force: add a fixed centre, as in masses [1, inf]")
+    if dimension == 1:
+        raise InputError(
+            "charges need dimension 2 or 3; on a line, take the shape soft_coulomb, or coulomb "
+            "with a domain"
+        )
+    return tuple(finite("a charge", charge) for charge in charges)
+
+
+def _checked_pairs(pairs: Mapping[Pair, Any], bodies: int) -> dict[Pair, Any]:
     if not isinstance(pairs, Mapping):
         raise InputError("pairs must map a pair such as (1, 2) to its potential")
-    checked: dict[tuple[int, int], Potential] = {}
+    if pairs and bodies == 1:
+        raise InputError("one particle has no pairs: give it a potential")
+    checked: dict[Pair, Any] = {}
     for key, potential in pairs.items():
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(f"a key of pairs must be two particles such as (1, 2), not {key!r}")
@@ -107,7 +256,5 @@ def _checked_pairs(
             raise InputError(f"the pair {i}-{j} names one particle twice")
         if (j, i) in checked:
             raise InputError(f"the pair {i}-{j} is also given as {j}-{i}")
-        if not callable(potential):
-            raise InputError(f"the potential of the pair {i}-{j} is not callable: {potential!r}")
         checked[i, j] = potential
     return checked

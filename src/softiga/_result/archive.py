@@ -11,22 +11,23 @@ from typing import Any
 
 from softiga._errors import InputError
 from softiga._method import AdaptedMesh
-from softiga._physics.potentials.description import describe, described
+from softiga._physics.potentials.description import describe, described, with_infinities
 from softiga._physics.potentials.formula import Formula
 from softiga._physics.potentials.shapes import Shape
+from softiga._physics.potentials.sums import added, terms
 from softiga._physics.potentials.table import Table
 from softiga._physics.survey.tabulation import tabulated
 from softiga._physics.system import System
 from softiga._splines.box.discretization import Discretization
 from softiga._splines.wave_functions import SplineWaveFunctions
-from softiga._types import Array, PathLike
+from softiga._types import Array, Pair, PathLike, Potential
 from softiga._version import __version__
 
 from . import npz
 from .migration import potential_of_version_1
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
 _VALUES = ("threshold", "tolerance", "converged", "searched_to")
 _TUPLES = ("parities", "statistics", "notices")
@@ -35,20 +36,30 @@ _REACH_WITHOUT_STATES = 1e3
 
 def write(fields: Mapping[str, Any], path: PathLike) -> None:
     """Store the fields of a `Result`."""
-    system, notices, pairs = fields["system"], list(fields["notices"]), []
+    system, notices = fields["system"], list(fields["notices"])
     functions = fields["_wave_functions"] if len(fields["energies"]) else None
     reach = 2 * (functions.reach if functions else _REACH_WITHOUT_STATES)
-    for (i, j), potential in system.pairs.items():
-        if not isinstance(potential, Shape | Formula | Table):
-            potential = tabulated(potential, reach)
-            notices.append(f"The potential of the pair {i}-{j} was a function, stored as a table.")
-        pairs.append([i, j, describe(potential)])
+
+    def stored(pair: Pair, potential: Potential) -> Any:
+        parts = list(terms(potential))
+        for n, term in enumerate(parts):
+            if not isinstance(term, Shape | Formula | Table):
+                parts[n] = tabulated(term, reach, system._kappa(pair), system._space)
+                notices.append(
+                    f"The potential{system._of(pair)} was a function, stored as a table."
+                )
+        return describe(added(parts))
+
+    keys = {field.name: getattr(system, field.name) for field in dataclasses.fields(system)}
+    keys |= {name: with_infinities(keys[name]) for name in ("masses", "domain")}
+    keys["pairs"] = [[*pair, stored(pair, v)] for pair, v in system.pairs.items()]
+    keys["potential"] = None if system.potential is None else stored((1, 2), system.potential)
     entries, arrays = functions.stored() if functions else ({"degrees": []}, {})
     header = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "softiga_version": __version__,
-        "system": {**vars(system), "pairs": pairs},
+        "system": keys,
         "discretization": dataclasses.asdict(fields["discretization"]),
         **entries,
         **{name: fields[name] for name in _VALUES + _TUPLES},
@@ -82,8 +93,12 @@ def read(path: PathLike) -> dict[str, Any]:
 
 def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
     potential = potential_of_version_1 if header["format_version"] == 1 else described
-    pairs = {(i, j): potential(values) for i, j, values in header["system"]["pairs"]}
-    system, mesh = System(**{**header["system"], "pairs": pairs}), header["discretization"]
+    keys = dict(header["system"])
+    keys["pairs"] = {(i, j): potential(values) for i, j, values in keys["pairs"]}
+    keys |= {n: list(map(float, keys[n])) for n in ("masses", "domain") if keys.get(n)}
+    if keys.get("potential"):
+        keys["potential"] = potential(keys["potential"])
+    system, mesh = System(**keys), header["discretization"]
     fields: dict[str, Any] = {"system": system, **{name: header[name] for name in _VALUES}}
     fields |= {name: tuple(header[name]) for name in _TUPLES}
     adapted, count = "coordinates" in mesh, len(header["parities"])
@@ -96,6 +111,6 @@ def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
     else:
         fields["discretization"] = Discretization(**mesh)
     fields["_wave_functions"] = SplineWaveFunctions.from_stored(
-        header, arrays, system.masses, count
+        header, arrays, system._masses, system._space.weighted, count
     )
     return fields

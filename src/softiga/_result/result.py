@@ -1,25 +1,23 @@
 """What a solve returns."""
 
-import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import ArrayLike
+from softiga._types import PathLike
 
-from softiga._errors import InputError
-from softiga._method import AdaptedMesh, WaveFunctions
-from softiga._physics.system import System
-from softiga._splines.box.discretization import Discretization
-from softiga._types import Array, PathLike
+from . import archive, report
+from .solution import Solution
 
-from . import archive
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result(Solution):
     """The bound states of a system, lowest first. Every array has one entry a state.
 
-    Energies are in the units of the system (hbar = 1), from the zero of its potentials.
+    Energies are in the units of the system, from the zero of its potentials. It prints as a table.
 
     Attributes:
         system: what was solved.
@@ -30,7 +28,7 @@ class Result:
         parities: 1 or -1 under x_i -> -x_i, or 0 where that is not a label of the state.
         statistics: "boson", "fermion" or "mixed" under the exchange of identical particles, or
             "none" where that is not a label of the state.
-        kinetic: the expectation of the kinetic energy.
+        kinetic: the expectation of the kinetic energy, that of rotation included.
         potential: the expectation of the potential energy.
         residuals: norm of H u - E M u in the matrix eigenproblem, weighted by diag(M)^(-1/2).
         tolerance: the one that was asked for; None on a fixed discretization.
@@ -42,48 +40,21 @@ class Result:
             the energies in doubt though they converged start with "Warning:".
     """
 
-    system: System
-    discretization: Discretization | AdaptedMesh
-    energies: Array
-    errors: Array | None
-    threshold: float | None
-    parities: tuple[int, ...]
-    statistics: tuple[str, ...]
-    kinetic: Array
-    potential: Array
-    residuals: Array
-    tolerance: float | None = None
-    converged: bool = True
-    searched_to: float | None = None
-    notices: tuple[str, ...] = ()
-    _wave_functions: WaveFunctions | None = field(repr=False)
+    def __repr__(self) -> str:
+        return report.as_text(self)
 
-    def wavefunction(self, state: int, *coordinates: ArrayLike) -> Array:
-        """The wave function of a state, counted from 0, at any points (arrays broadcast).
+    def _repr_html_(self) -> str:
+        return report.as_html(self)
 
-        The coordinates are x = x_1 - x_2 for two bodies. For three they are
-        x = x_3 - (m_1 x_1 + m_2 x_2) / (m_1 + m_2) and y = x_1 - x_2. The function is real, has
-        norm 1 in these coordinates, and is zero outside the box. Of its lobes that reach a quarter
-        of its peak, the one at the greatest x (for three bodies, y + x / 3) is positive.
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the potentials, the levels and the first 12 wave functions.
+
+        The Matplotlib figure shows itself in a notebook. It is also written to `path`, if one is
+        given: a .png, .pdf or .svg file.
         """
-        count, functions = len(self.energies), self._wave_functions
-        if functions is None or not -count <= state < count:
-            raise InputError(f"there is no state {state}: the result holds {count}, counted from 0")
-        if len(coordinates) != (axes := functions.coordinates):
-            raise InputError(
-                f"the wave function takes {axes} coordinate(s), not {len(coordinates)}"
-            )
-        arrays = np.broadcast_arrays(*(np.asarray(c, dtype=float) for c in coordinates))
-        points = np.stack([array.ravel() for array in arrays], axis=1)
-        return functions(state, points).reshape(arrays[0].shape)
+        from . import plot
 
-    def rms_distances(self) -> dict[tuple[int, int], Array]:
-        """sqrt(<(x_i - x_j)^2>) of every state, for each pair (i, j) with i < j."""
-        pairs = list(itertools.combinations(range(1, self.system.bodies + 1), 2))
-        if self._wave_functions is None or not len(self.energies):
-            return dict.fromkeys(pairs, np.empty(0))
-        squares = self._wave_functions.expectations([((i - 1, j - 1), np.square) for i, j in pairs])
-        return dict(zip(pairs, np.sqrt(squares), strict=True))
+        return plot.plot(self, None if path is None else Path(path))
 
     def save(self, path: str | PathLike) -> None:
         """Write the result, with its wave functions and system, to a file that `load` reads.

@@ -26,6 +26,7 @@ class Axis:
     Integrals take p + 2 Gauss points an element, or 2p + 1 if `exact`: enough for a rule fitted
     to any potential to be exact. `points` and `weights` have a row an element. Matrices are bands
     (see stencil.py) that reach `reach` diagonals out: the degree p, or one more if `soft`.
+    With a `centre`, all integrals have the weight t - centre of polar coordinates.
     """
 
     def __init__(
@@ -38,8 +39,10 @@ class Axis:
         outlier_free: bool = False,
         corners: Sequence[float] | Array = (),
         exact: bool = False,
+        centre: float | None = None,
     ) -> None:
         self.nodes, self.degree, self.start, self.corners = nodes, degree, start, corners
+        self.node_weights = np.ones(len(nodes)) if centre is None else nodes - centre
         self._repeats = np.ones(len(nodes), dtype=int)
         if len(corners):
             self._repeats[np.isin(nodes, corners)] = degree
@@ -59,6 +62,9 @@ class Axis:
         self._skipped = elements // 2 if self._folded else 0
         self.edges = nodes[self._skipped :]
         self.points, self.weights = gauss(self.edges, degree + (degree + 1 if exact else 2))
+        self.plain_weights = self.weights
+        if centre is not None:
+            self.weights = self.weights * (self.points - centre)
         if self._folded:
             self.weights[elements % 2 :] *= 2  # an element astride the centre counts once
         self._first, spline = self._windows(self._lowest[self._skipped :], degree + 1)
@@ -148,6 +154,7 @@ class Axis:
         shares[0] = 0.0 if self.start == "free" else shares[-1]
         if self._folded:  # the left half is the image of the right
             shares *= 1 + np.sign(2 * np.arange(len(nodes)) - (len(nodes) - 1))
+        shares *= self.node_weights
         jumps *= (sizes**p)[:, np.newaxis, np.newaxis]
         kept = slice(self._skipped, None)
         return first[kept], _unwound(jumps[kept], first[kept]), (shares / sizes)[kept, np.newaxis]
@@ -178,6 +185,12 @@ class Axis:
     def jump_sampler(self) -> Any:
         """A with softness = A^T A, a row a node of `edges`."""
         return self._sampler(*self._jumps)
+
+    def corner_at(self, t: float) -> tuple[int, int]:
+        """The corner nearest to t: its node, and the one unknown whose spline is 1 there."""
+        nodes = 1 + np.flatnonzero(self._repeats[1:-1] > 1)
+        node = nodes[np.abs(self.nodes[nodes] - t).argmin()]
+        return node, int(np.searchsorted(self.knots, self.nodes[node])) - 1 - self._offset
 
     @cached_property
     def kink_sampler(self) -> tuple[Array, Array]:

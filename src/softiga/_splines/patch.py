@@ -40,7 +40,7 @@ class Patch:
         self.size = math.prod(self.shape)
         self.floor = potential.floor  # no eigenvalue is lower
         if any(potential.contacts):
-            attractions = np.maximum(potential.contacts, 0)
+            attractions = np.array([sum(max(g, 0) for _, g in each) for each in potential.contacts])
             self.floor -= attractions**2 @ np.linalg.inv(kappa).diagonal()
         # A term maps axis numbers to bands; on the other axes it has the mass matrix.
         self._potential_terms: list[dict[int, Array]] = []
@@ -51,7 +51,10 @@ class Patch:
                 band -= self.etas[a] * kappa[a, a] * axis.softness
             if (values := potential.on_axis[a]) is not None:
                 wells = axis.weighted_mass(values)
-                wells[0, axis.reach] -= potential.contacts[a] / 2  # its neighbour has the rest
+                for t, strength in potential.contacts[a]:
+                    # At the origin, the neighbouring patch has the other half.
+                    node, unknown = axis.corner_at(t) if t else (0, 0)
+                    wells[unknown, axis.reach] -= strength * (axis.node_weights[node] if t else 0.5)
                 self._potential_terms.append({a: wells})
                 band += wells
             self.separable.append(band)
@@ -129,6 +132,16 @@ class Patch:
         """Factorize H - shift M."""
         rows = stencil.lapack_band(self.shifted(shift))
         return cholesky(rows) or BlockLDL(rows)
+
+    def kinks(self, a: int) -> tuple[Array, Array]:
+        """The corners of an axis, and the sampler of the jumps of u' that no contact explains."""
+        nodes, jumps = self.axes[a].kink_sampler
+        jumps = jumps.copy()
+        for t, strength in self.potential.contacts[a]:
+            if t:
+                node, unknown = self.axes[a].corner_at(t)
+                jumps[nodes == node, unknown] += strength / self.kappa[a, a]
+        return nodes, jumps * np.sqrt(self.axes[a].node_weights[nodes, np.newaxis])
 
     def _diagonal(self, terms: Sequence[dict[int, Array]]) -> Array:
         total = np.zeros(self.shape)

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from softiga._physics.survey.surveyed_potential import SurveyedPotential
+from softiga._physics.survey.surveyed_potential import Contact, SurveyedPotential
 from softiga._physics.surveyed_system import SurveyedSystem
-from softiga._types import Array
+from softiga._types import Array, Potential
 
 from .axis import Axis
 from .fitted_quadrature import fit, fit_oblique
 
 _SQUARES_AT_A_TIME = 200
+LAST_CORNER = 1e-9  # of an axis; nearer to its wall, where states vanish, a corner gets no node
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class SampledPotential:
         on_axis: for each axis, the terms in its coordinate alone at its `points`, or None.
         missed: for each axis and element, the mean square of what polynomials miss of them.
         seamed: for each axis, whether any of them has seams.
-        contacts: for each axis, g of a term -g delta(t).
+        contacts: for each axis, t and g of its terms -g delta(t); t is 0 or a corner.
         coupled: the other terms, with an index for the points of each axis, or None.
         floor: a lower bound on the sum, without contacts.
     """
@@ -52,7 +54,7 @@ class SampledPotential:
         self.on_axis: list[Array | None] = [None] * len(axes)
         self.missed = [np.zeros(len(axis.points)) for axis in axes]
         self.seamed = [False] * len(axes)
-        self.contacts = [0.0] * len(axes)
+        self.contacts: list[list[Contact]] = [[] for _ in axes]
         self.coupled: Array | None = None
         self.floor = 0.0
         for term in terms:
@@ -69,10 +71,11 @@ class SampledPotential:
                         values[ringing] = v(term.offset + term.slopes[a] * axes[a].points[ringing])
                 earlier = self.on_axis[a]
                 self.on_axis[a] = values if earlier is None else earlier + values
-            elif v.contact:
-                continue  # its line meets the patch in a corner only
+            elif v.bare_contact:
+                continue  # the line of a contact meets the patch in a corner only
             else:
-                values = _oblique(term, axes, rough)
+                steps = bool(len(v.breakpoints))
+                values = oblique(v, term.offset, term.slopes, axes, rough, steps)
                 self.coupled = values if self.coupled is None else self.coupled + values
             # A fit overshoots at a step, but the form that it stands for does not.
             self.floor += max(values.min(), v.minimum - 0.05 * v.scale)
@@ -90,18 +93,34 @@ class SampledPotential:
             values, missed = fit(potential, edges[:-1], edges[1:], local, axis.points.shape[1])
             self.missed[a] += missed
         self.seamed[a] |= bool(len(term.potential.seams))
-        self.contacts[a] += term.potential.contact
+        for place, strength in term.potential.contacts:
+            at_origin = abs(place - term.offset) <= 1e-14 * abs(place)
+            if at_origin or 0 < (place - term.offset) / slope < axis.nodes[-1] * (1 - LAST_CORNER):
+                self.contacts[a].append(
+                    (0.0 if at_origin else (place - term.offset) / slope, strength)
+                )
         return values
 
 
-def _oblique(term: Term, axes: Sequence[Axis], cuts: Array | None) -> Array:
-    steps = [slope * axis.points.ravel() for slope, axis in zip(term.slopes, axes, strict=True)]
-    steps[0] += term.offset
-    values = term.potential(reduce(np.add.outer, steps))
+def oblique(
+    function: Potential,
+    offset: float,
+    slopes: Array,
+    axes: Sequence[Any],
+    cuts: Array | None,
+    has_steps: bool,
+) -> Array:
+    """f(offset + slopes . t) at the points of two axes, fitted where a cut crosses an element.
+
+    Of each axis it needs the `edges` and the Gauss `points`.
+    """
+    steps = [slope * axis.points.ravel() for slope, axis in zip(slopes, axes, strict=True)]
+    steps[0] += offset
+    values = function(reduce(np.add.outer, steps))
     if cuts is None:
         return values
-    first, second = (slope * axis.edges for slope, axis in zip(term.slopes, axes, strict=True))
-    corners = term.offset + np.add.outer(first, second)
+    first, second = (slope * axis.edges for slope, axis in zip(slopes, axes, strict=True))
+    corners = offset + np.add.outer(first, second)
     low, high = (
         pick(pick(corners[1:, 1:], corners[:-1, :-1]), pick(corners[1:, :-1], corners[:-1, 1:]))
         for pick in (np.minimum, np.maximum)
@@ -109,12 +128,10 @@ def _oblique(term: Term, axes: Sequence[Axis], cuts: Array | None) -> Array:
     crossed = np.argwhere(np.searchsorted(cuts, low, "right") < np.searchsorted(cuts, high))
     order = axes[0].points.shape[1]
     # Only a step needs the exact rule, which keeps the form positive where V is.
-    line_order = 2 * order if len(term.potential.breakpoints) else order
+    line_order = 2 * order if has_steps else order
     squares = values.reshape(len(low), order, -1, order)
     for start in range(0, len(crossed), _SQUARES_AT_A_TIME):
         i, j = crossed[start : start + _SQUARES_AT_A_TIME].T
         sides = np.stack([np.diff(first)[i], np.diff(second)[j]], axis=1)
-        squares[i, :, j] = fit_oblique(
-            term.potential, corners[i, j], sides, cuts, order, line_order
-        )
+        squares[i, :, j] = fit_oblique(function, corners[i, j], sides, cuts, order, line_order)
     return values

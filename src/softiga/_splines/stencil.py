@@ -34,6 +34,12 @@ def matrix(stencil: Array) -> Any:
     return sparse.csr_array((data, columns.ravel(), starts), shape=(size, size))
 
 
+def band_matrix(band: Array) -> sparse.csr_array:
+    """A symmetric band as a sparse matrix."""
+    size, reach = len(band), band.shape[1] // 2
+    return sparse.dia_array((band.T, reach - np.arange(2 * reach + 1)), (size, size)).tocsr()
+
+
 def _columns(stencil: Array, rows: Array) -> Array:
     """The column of each entry of these rows; any valid one for the zeros outside."""
     offsets = np.zeros(1, dtype=np.int32)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline, NdBSpline
@@ -13,6 +13,7 @@ from softiga._quadrature import gauss
 from softiga._types import Array, Pair
 
 from .axis import greville
+from .sampled_potential import oblique
 from .tensor import along
 
 _STORED = ("origin", "directions", "coefficients")
@@ -40,10 +41,15 @@ class PatchSpline:
 
 
 class SplineWaveFunctions:
-    """`WaveFunctions` in the Jacobi coordinates of some masses."""
+    """`WaveFunctions` in the Jacobi coordinates of some masses.
 
-    def __init__(self, pieces: Sequence[PatchSpline], masses: Sequence[float]) -> None:
-        self._pieces, self._masses = pieces, masses
+    If `weighted`, as in 2D, they are the splines times sqrt(r).
+    """
+
+    def __init__(
+        self, pieces: Sequence[PatchSpline], masses: Sequence[float], weighted: bool = False
+    ) -> None:
+        self._pieces, self._masses, self._weighted = pieces, masses, weighted
         self.coordinates = len(pieces[0].knots)
 
     @property
@@ -52,17 +58,28 @@ class SplineWaveFunctions:
 
     @cached_property
     def _signed(self) -> tuple[PatchSpline, ...]:
-        return _with_fixed_signs(self._pieces)
+        return _with_fixed_signs(self._pieces, *self._sampled())
 
     def __call__(self, state: int, points: Array) -> Array:
-        return _evaluate(self._signed, state, points)
+        return _evaluate(self._signed, state, points) * self._factor(points)
+
+    def _factor(self, points: Array) -> Array:
+        if not self._weighted:
+            return np.ones(len(points))
+        return np.sqrt(np.clip(points[:, 0], 0, np.finfo(float).max))
+
+    def _sampled(self) -> tuple[Array, Array]:
+        points, values = _samples(self._pieces)
+        return points, values * self._factor(points)[:, np.newaxis]
 
     def expectations(self, functions: Sequence[tuple[Pair, Callable[[Array], Array]]]) -> Array:
         forms = [(jacobi.separation(self._masses, *pair), f) for pair, f in functions]
-        return np.sum([_expectations(piece, forms) for piece in self._pieces], axis=0)
+        return np.sum(
+            [_expectations(piece, forms, self._weighted) for piece in self._pieces], axis=0
+        )
 
     def extents(self, share: float) -> Array:
-        points, values = _samples(self._pieces)
+        points, values = self._sampled()
         large = np.abs(values) >= share * np.abs(values).max(axis=0)
         return np.array([[points[at].min(axis=0), points[at].max(axis=0)] for at in large.T]).mT
 
@@ -79,6 +96,7 @@ class SplineWaveFunctions:
         header: Mapping[str, Any],
         arrays: Mapping[str, Array],
         masses: Sequence[float],
+        weighted: bool,
         count: int,
     ) -> "SplineWaveFunctions | None":
         """The inverse of `stored`, for so many states; None if there is none."""
@@ -96,7 +114,7 @@ class SplineWaveFunctions:
                 raise ValueError("the coefficients do not fit the knots")
             if piece.directions.shape != (len(masses) - 1, len(piece.origin)):
                 raise ValueError("a patch does not fit the number of particles")
-        return cls(pieces, masses) if count else None
+        return cls(pieces, masses, weighted) if count else None
 
 
 def _evaluate(pieces: Sequence[PatchSpline], state: int, points: Array) -> Array:
@@ -131,12 +149,13 @@ def _samples(pieces: Sequence[PatchSpline]) -> tuple[Array, Array]:
     return np.concatenate(places), np.concatenate(samples)
 
 
-def _with_fixed_signs(pieces: Sequence[PatchSpline]) -> tuple[PatchSpline, ...]:
+def _with_fixed_signs(
+    pieces: Sequence[PatchSpline], points: Array, values: Array
+) -> tuple[PatchSpline, ...]:
     """With the sign of each state as `Result.wavefunction` describes it.
 
     The largest lobe would not do: lobes of nearly equal height trade places from mesh to mesh.
     """
-    points, values = _samples(pieces)
     rank = (points @ [1 / 3, 1][-points.shape[1] :])[:, np.newaxis]
     large = np.abs(values) >= 0.25 * np.abs(values).max(axis=0)
     signs = np.sign(
@@ -146,20 +165,33 @@ def _with_fixed_signs(pieces: Sequence[PatchSpline]) -> tuple[PatchSpline, ...]:
 
 
 def _expectations(
-    piece: PatchSpline, forms: Sequence[tuple[Array, Callable[[Array], Array]]]
+    piece: PatchSpline, forms: Sequence[tuple[Array, Callable[[Array], Array]]], weighted: bool
 ) -> Array:
     """One patch's part of <f(form . q)>, in shape (forms, states). It is exact for a square."""
-    rules = [gauss(np.unique(knots), piece.degree + 2) for knots in piece.knots]
-    points = [rule[0].ravel() for rule in rules]
-    weights = reduce(np.multiply.outer, [rule[1].ravel() for rule in rules])
+    nodes = [np.unique(knots) for knots in piece.knots]
+    lines = [(float(form @ piece.origin), form @ piece.directions, f) for form, f in forms]
+    for offset, slopes, function in lines:
+        if hasattr(function, "cuts") and np.count_nonzero(slopes) == 1:
+            a = np.flatnonzero(slopes)[0]
+            local = np.clip((function.cuts - offset) / slopes[a], nodes[a][0], nodes[a][-1])
+            nodes[a] = np.union1d(nodes[a], local)
+    careful = any(hasattr(function, "cuts") for _, function in forms)
+    rules = [_Rule(x, *gauss(x, (1 + careful) * piece.degree + 2)) for x in nodes]
+    points = [rule.points.ravel() for rule in rules]
+    weights = reduce(np.multiply.outer, [rule.weights.ravel() for rule in rules])
+    if weighted:
+        weights = weights * (piece.origin[0] + points[0])
     designs = [
-        BSpline.design_matrix(x, knots, piece.degree)
+        BSpline.design_matrix(np.clip(x, knots[0], knots[-1]), knots, piece.degree)
         for x, knots in zip(points, piece.knots, strict=True)
     ]
     factors = []
-    for form, function in forms:
-        steps = [c * x for c, x in zip(form @ piece.directions, points, strict=True)]
-        factors.append(function(form @ piece.origin + reduce(np.add.outer, steps)))
+    for offset, slopes, function in lines:
+        if hasattr(function, "cuts") and np.count_nonzero(slopes) > 1:
+            factors.append(oblique(function, offset, slopes, rules, function.cuts, False))
+        else:
+            steps = [c * x for c, x in zip(slopes, points, strict=True)]
+            factors.append(function(offset + reduce(np.add.outer, steps)))
     total = np.zeros((len(forms), piece.coefficients.shape[-1]))
     for state in range(total.shape[1]):
         values = piece.coefficients[..., state]
@@ -168,3 +200,9 @@ def _expectations(
         density = weights * values**2
         total[:, state] = [np.sum(density * factor) for factor in factors]
     return total
+
+
+class _Rule(NamedTuple):
+    edges: Array
+    points: Array
+    weights: Array

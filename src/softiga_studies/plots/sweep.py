@@ -60,7 +60,8 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
     elif len(x := np.unique(data["_x"])) > 2 and x[0] > 0 and np.median(x) < 0.25 * x[-1]:
         axes.set_xscale("log")
     axes.set_xlabel(_short(across), **_PLAIN)
-    axes.set_ylabel(r"energy ($\hbar = 1$)")
+    units = ", ".join(data.get("energy_unit", pd.Series()).dropna().unique())
+    axes.set_ylabel(f"energy ({units})" if units else r"energy ($\hbar = 1$)")
     axes.set_title(_short(spec["name"]), **_PLAIN)
     if entries:
         legend = figure.legend(handles=entries, loc="outside lower center", ncols=2)

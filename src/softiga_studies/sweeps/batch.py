@@ -4,6 +4,7 @@ The journal is a folder of files, one for each job that solved anything, with a 
 each point. It is appended to as the job goes, so a job that is killed loses one point at most.
 """
 
+import contextlib
 import json
 import secrets
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from softiga import ConvergenceError, InputError, Problem
 
 from ..config import Spec
 from .points import RETRY_SUFFIX, digest
+from .table import SCATTERING
 
 JOURNAL_VERSION = 1
 
@@ -69,6 +71,11 @@ def _rows(problem: Spec) -> list[Spec]:
         return [{"status": "failed", "reason": str(error)}]
     status = "ok" if result.converged else "not converged"
     shared = {"status": status, "reason": " ".join(result.notices), "threshold": result.threshold}
+    shared |= {
+        f"{kind}_unit": (result.system.units or {}).get(kind) for kind in ("energy", "length")
+    }
+    with contextlib.suppress(InputError):  # it has none
+        shared |= dict(zip(SCATTERING, result.scattering(), strict=True))
     distances = result.rms_distances()
     rows = [
         shared

@@ -152,6 +152,8 @@ def _key_in(section: Spec, path: list[str], key: str, spelt: set[str]) -> str:
 
 
 def _table_digests(section: Any, files: dict[str, str | None]) -> Iterator[str | None]:
+    for term in section if isinstance(section, list) else ():
+        yield from _table_digests(term, files)
     for key, value in section.items() if isinstance(section, dict) else ():
         if key.lower() != "table":
             yield from _table_digests(value, files)

@@ -9,10 +9,18 @@ import pandas as pd
 
 from ..config import Spec
 
+SCATTERING = (
+    "scattering_length",
+    "scattering_length_error",
+    "effective_range",
+    "effective_range_error",
+)
 _TYPES = {
     "state": "Int64", "energy": float, "error": float, "threshold": float, "parity": "Int64",
     "symmetry": "str", "kinetic_energy": float, "potential_energy": float,
     "rms_1_2": float, "rms_1_3": float, "rms_2_3": float, "status": "str", "reason": "str",
+    "rms_0_1": float, **dict.fromkeys(SCATTERING, float),
+    "energy_unit": "str", "length_unit": "str",
 }  # fmt: skip
 _SHOWN_FAILURES = 10
 

@@ -1,8 +1,7 @@
 """The problems of the validation, each with a way to its answer that does not use the splines."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,27 +11,12 @@ from softiga import Formula, Shape, System, Table, solve
 from .. import sine_basis
 from ..sine_basis import Array
 from . import exact, written_out
+from .case import Case, exactly
 
 _ALL_PAIRS = ((1, 2), (1, 3), (2, 3))
 # Relative. The first level of the box lies further than this above the threshold, and among
 # others so close that to converge it would take minutes.
 _COUNTING_RESIDUAL = 1e-4
-
-
-@dataclass(frozen=True)
-class Case:
-    """`answer` gives the energies that `states` asks for, and their own uncertainty."""
-
-    name: str
-    system: System
-    states: Any
-    source: str
-    answer: Callable[[], tuple[Array, Array]]
-
-
-def _exact(name: str, system: System, energies: Any, states: Any = "all") -> Case:
-    values = np.array(energies, dtype=float)
-    return Case(name, system, states, "exact values", lambda: (values, np.zeros(len(values))))
 
 
 def _sine(
@@ -98,33 +82,33 @@ def two_body() -> Iterator[Case]:
     """Smooth, shallow, shifted, lopsided, stepped, tabulated and confining potentials."""
     pair = System.two_body
     for beta in (0.3, 1, 4.375, 10, 55):
-        yield _exact(
+        yield exactly(
             f"Pöschl-Teller {beta}", pair(Shape("poschl_teller", beta)), exact.poschl_teller(beta)
         )
     for name, decay in (("ground state", math.sqrt(2e-6)), ("excited state", 1 + math.sqrt(2e-6))):
         beta = decay * (decay + 1) / 2
-        yield _exact(
+        yield exactly(
             f"{name} at -1e-6", pair(Shape("poschl_teller", beta)), exact.poschl_teller(beta)
         )
     far = Formula("-3*sech((x - 37.3)/0.4)^2")
-    yield _exact("narrow and far", System((3, 6), {(2, 1): far}), exact.poschl_teller(3, 2, 0.4))
+    yield exactly("narrow and far", System((3, 6), {(2, 1): far}), exact.poschl_teller(3, 2, 0.4))
     tilted = Formula("-8*sech(x)^2 + 0.7*tanh(x)")
-    yield _exact("Rosen-Morse", pair(tilted), exact.poschl_teller(8, tilt=0.7))
+    yield exactly("Rosen-Morse", pair(tilted), exact.poschl_teller(8, tilt=0.7))
     for beta, mu, width in ((8, 1, 1), (0.2, 1, 1), (3, 20, 1.5)):
         system = System((2 * mu, 2 * mu), {(1, 2): Shape("morse", beta, width, 2)})
-        yield _exact(f"Morse {beta}", system, exact.morse(beta, mu, width))
+        yield exactly(f"Morse {beta}", system, exact.morse(beta, mu, width))
     for beta in (0.02, 3, 40):
-        yield _exact(
+        yield exactly(
             f"square well {beta}", pair(Shape("square_well", beta)), exact.square_well(beta)
         )
     hidden = Formula("where(abs(x - 0.3) < 0.7, -5, 0)")
-    yield _exact("undeclared steps", pair(hidden), exact.square_well(5, width=0.7))
-    yield _exact("cusp", pair(Formula("-4*exp(-abs(x - 1.2345))")), exact.exponential(4))
-    yield _exact("linear trap", pair(Formula("abs(x)")), exact.linear(6), 6)
-    yield _exact("harmonic", pair(Shape("harmonic")), np.arange(20) + 0.5, 20)
-    yield _exact("harmonic, fermions", pair(Shape("harmonic", 4), "fermion"), [3, 7, 11], 3)
+    yield exactly("undeclared steps", pair(hidden), exact.square_well(5, width=0.7))
+    yield exactly("cusp", pair(Formula("-4*exp(-abs(x - 1.2345))")), exact.exponential(4))
+    yield exactly("linear trap", pair(Formula("abs(x)")), exact.linear(6), 6)
+    yield exactly("harmonic", pair(Shape("harmonic")), np.arange(20) + 0.5, 20)
+    yield exactly("harmonic, fermions", pair(Shape("harmonic", 4), "fermion"), [3, 7, 11], 3)
     x = np.linspace(-12, 12, 49)
-    yield _exact("harmonic table", pair(Table(x, x**2 / 2)), [0.5, 1.5, 2.5], 3)
+    yield exactly("harmonic table", pair(Table(x, x**2 / 2)), [0.5, 1.5, 2.5], 3)
     yield _sine("Gaussian", pair(Shape("gaussian")), 1, [24], [0.15])
     yield _sine("Lorentzian cubed", pair(Shape("lorentzian_cubed", 5)), 2, [30], [0.07])
     yield _sine("soft Coulomb", pair(Shape("soft_coulomb")), 5, [110], [0.15])
@@ -145,13 +129,17 @@ def three_body_exact() -> Iterator[Case]:
         ("fermion", [4, 6]),
     ):
         system = System((1, 1, 1), spring, statistics)
-        yield _exact(f"equal springs, {statistics}", system, root * np.array(levels), len(levels))
+        yield exactly(f"equal springs, {statistics}", system, root * np.array(levels), len(levels))
     for masses, constants in (((1, 2, 5), (1, 2, 0.5)), ((50, 50, 1), (0, 1, 1))):
         used = {pair: k for pair, k in zip(_ALL_PAIRS, constants, strict=True) if k}
         system = System(masses, {pair: Shape("harmonic", k) for pair, k in used.items()})
-        yield _exact(f"springs, masses {masses}", system, exact.springs(masses, used, 5), 5)
+        yield exactly(f"springs, masses {masses}", system, exact.springs(masses, used, 5), 5)
     bosons = System((2, 2, 2), dict.fromkeys(_ALL_PAIRS, Shape("contact")), "boson")
-    yield _exact("three contacts (McGuire)", bosons, [-2])
+    yield exactly("three contacts (McGuire)", bosons, [-2])
+    tethers = {(1, 2): Shape("harmonic"), (1, 3): Shape("harmonic"), (2, 3): Shape("harmonic", 1.5)}
+    yield exactly(
+        "springs to a fixed centre", System((math.inf, 1, 1), tethers), [1.5, 2.5, 3.5, 3.5], 4
+    )
     yield from map(_contact, (0.5, 2.2, 22.2))
 
 

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.constants import hbar as si_hbar
 
 from softiga import Formula, Shape, System, solve
 
 from ..cases import Tables
 from ..config import Spec
 from ..sine_basis import Array
-from . import exact, families
+from . import bounded_families, exact, families
 from .families import decades
 
 _ROUND_OFF = 16 * np.finfo(float).eps  # of an answer, and of the parameters that it was made for
@@ -57,6 +58,37 @@ def _two_bodies(family: str, random: np.random.Generator) -> Trial:
     )
 
 
+def _bounded(family: str, random: np.random.Generator) -> Trial:
+    """A potential in natural units, given a width, mass and zero of energy, or else SI units."""
+    natural = bounded_families.FAMILIES[family](random)
+    width, mass, units, hbar = decades(random, -9, 9), decades(random, -8, 8), None, 1.0
+    if random.random() < 0.3:
+        width, mass, hbar = decades(random, -15, -5), decades(random, -31, -24), si_hbar
+        units = {"energy": "J", "length": "m", "mass": "kg"}
+    unit = hbar**2 / (2 * mass * width**2)
+    levels = unit * natural.levels
+    spacing = np.abs(np.diff(np.unique(np.append(levels, 0)))).min()
+    zero = spacing * random.choice([0, 0, 0, -1, 1]) * decades(random, -2, 4)
+    text = "zero + unit*(" + re.sub(r"\bs\b", "(x/w)", natural.formula) + ")"
+    potential: Any = Formula(text, (), {"w": width, "unit": unit, "zero": zero})
+    system = System(
+        [mass],
+        potential=potential if random.random() < 0.7 else potential.__call__,
+        dimension=natural.dimension,
+        angular_momentum=natural.momentum,
+        domain=[width * end for end in natural.domain],
+        units=units,
+    )
+    # A level near the threshold is a difference of terms as large as the deepest.
+    rounding = _ROUND_OFF * (
+        np.sqrt(np.abs(levels) * np.abs(levels).max()) * natural.complete
+        + np.abs(levels)
+        + abs(zero)
+    )
+    states = "all" if natural.complete else len(levels)
+    return Trial(system, states, spacing * decades(random, -12, -2), levels + zero, rounding)
+
+
 def _springs(random: np.random.Generator) -> Trial:
     masses = decades(random, -6, 6) * 10 ** random.uniform(-1, 1, 3)
     stiffness = decades(random, -20, 20)
@@ -94,15 +126,21 @@ def _shared_box(random: np.random.Generator) -> Trial:
 
 
 THREE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
-NAMES = (*families.FAMILIES, *THREE_BODIES)
+NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *THREE_BODIES)
 # As many as take some ten seconds a family.
-SEEDS = dict.fromkeys(NAMES, 200) | {"springs": 50, "shared_box": 6}
+SEEDS = (
+    dict.fromkeys(NAMES, 200)
+    | dict.fromkeys(bounded_families.FAMILIES, 100)
+    | {"springs": 50, "shared_box": 6}
+)
 
 
 def trial(family: str, seed: int) -> Trial:
     """One of a family."""
     random = np.random.default_rng([seed, *family.encode()])
-    return THREE_BODIES[family](random) if family in THREE_BODIES else _two_bodies(family, random)
+    if family in THREE_BODIES:
+        return THREE_BODIES[family](random)
+    return (_two_bodies if family in families.FAMILIES else _bounded)(family, random)
 
 
 def outcome(family: str, seed: int) -> Spec:

@@ -22,6 +22,9 @@ WELLS: dict[str, Function] = {  # of depth and width 1
     "square_well": lambda s: -1.0 * (s**2 < 1),
     "soft_coulomb": lambda s: -1 / np.hypot(1, s),
     "harmonic": lambda s: 0.5 * s**2,
+    "coulomb": lambda s: -((s**2) ** -0.5),
+    "yukawa": lambda s: -1 / (np.sqrt(s**2) * np.exp(np.minimum(np.sqrt(s**2), 700))),
+    "lennard_jones": lambda s: 1 / s**12 - 2 / s**6,
 }
 
 FORMULAS: dict[str, Function] = {
@@ -35,6 +38,10 @@ FORMULAS: dict[str, Function] = {
     ),
     "-2*exp(-x^2)": lambda x: -2 * np.exp(-(x**2)),
     "-exp(-x^2)*(1 + x)": lambda x: -(1 + x) * np.exp(-(x**2)),
+    "4*cos(2*x)": lambda x: 4 - 8 * np.sin(x) ** 2,
+    "x/4 - 5*exp(-x^2)": lambda x: 0.25 * x - 5 * np.exp(-(x**2)),
+    "r - 0.5/r": lambda r: (r * r - 0.5) / r,
+    "107000*(r^-6 - 2*r^-3)": lambda r: 107000 * (1 - 2 * r**3) / r**6,
 }
 
 

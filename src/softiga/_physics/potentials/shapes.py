@@ -1,12 +1,12 @@
 """Named pair potentials."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from softiga._errors import finite, one_of, positive
+from softiga._errors import InputError, finite, finite_or_infinite, one_of, positive
 from softiga._types import Array
 
 
@@ -25,6 +25,11 @@ def _lorentzian_cubed(s: Array) -> Array:
     return lorentzian * lorentzian * lorentzian
 
 
+def _lennard_jones(s: Array) -> Array:
+    sixth = s**-6.0
+    return sixth * (2 - sixth)
+
+
 SHAPES: dict[str, Callable[[Array], Array]] = {
     "gaussian": lambda s: np.exp(-s * s),
     "lorentzian_cubed": _lorentzian_cubed,
@@ -33,6 +38,9 @@ SHAPES: dict[str, Callable[[Array], Array]] = {
     "square_well": lambda s: np.where(np.abs(s) < 1, 1.0, 0.0),
     "soft_coulomb": lambda s: 1 / np.sqrt(1 + s * s),
     "harmonic": lambda s: -s * s / 2,
+    "coulomb": lambda s: 1 / np.abs(s),
+    "yukawa": lambda s: np.exp(-np.abs(s)) / np.abs(s),
+    "lennard_jones": _lennard_jones,
     "contact": np.zeros_like,  # the delta function is no value; see contact_strength
 }
 
@@ -51,8 +59,14 @@ class Shape:
     square_well       1 for abs(s) < 1, else 0
     soft_coulomb      1 / sqrt(1 + s^2)
     harmonic          -s^2 / 2, so that beta is the spring constant
+    coulomb           1 / abs(s)
+    yukawa            exp(-abs(s)) / abs(s)
+    lennard_jones     2 / s^6 - 1 / s^12, with its minimum at s = 1
     contact           delta(s); calling it gives 0, its value off the centre
     ================  =====================================================
+
+    With `scattering_length` in place of beta, a `System` replaces the shape by the shallowest one
+    that gives its pair that scattering length.
 
     >>> float(Shape("gaussian", beta=2)(0.0))
     -2.0
@@ -62,16 +76,29 @@ class Shape:
     beta: float = 1.0
     width: float = 1.0
     center: float = 0.0
+    scattering_length: float | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         one_of("shape", self.name, SHAPES)
         object.__setattr__(self, "beta", finite("beta", self.beta))
         object.__setattr__(self, "width", positive("width", self.width))
         object.__setattr__(self, "center", finite("center", self.center))
+        if self.scattering_length is not None:
+            length = finite_or_infinite("scattering_length", self.scattering_length)
+            object.__setattr__(self, "scattering_length", length)
+            if self.beta != 1:
+                raise InputError("give a shape either beta or scattering_length, not both")
 
     def __call__(self, x: ArrayLike) -> Array:
+        if self.scattering_length is not None:
+            raise InputError("its depth depends on the masses: put the shape in a System first")
         s = (np.asarray(x, dtype=float) - self.center) / self.width
-        return -self.beta * SHAPES[self.name](s)
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            return -self.beta * SHAPES[self.name](s)
+
+    @property
+    def _landmarks(self) -> tuple[float, ...]:
+        return (self.center,) if self.center else ()
 
     @property
     def breakpoints(self) -> tuple[float, ...]:

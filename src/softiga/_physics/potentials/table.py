@@ -1,7 +1,7 @@
 """Tabulated potentials."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
-from softiga._errors import InputError, one_of
-from softiga._quadrature import gauss
+from softiga._errors import InputError, finite, one_of, positive
+from softiga._physics.units import Units, checked_units, ratio
 from softiga._types import Array, PathLike
 
-from .interpolation import Pieces, local_polynomials, shape_preserving
-from .table_ends import TableEnd, table_end
+from . import continuation
+from .interpolation import Pieces, shape_preserving
 from .table_file import MAX_ROWS, read_columns
+from .table_units import COLUMN_KINDS, FileUnits
 
 INTERPOLATIONS = ("cubic", "linear", "spline")
+EXTRAPOLATIONS = ("hold", "physical")
 _BELOW_THE_END = 0.01  # of the range of V: a first row so far below the last is in a well
 _NO_WALL = 0.1  # of the well's depth: a first row that is nearer to the bottom shows no wall
 
@@ -26,8 +28,8 @@ _NO_WALL = 0.1  # of the well's depth: a first row that is nearer to the bottom 
 class Table:
     """The potential V(x) through given points. Negative values attract.
 
-    Past its ends V keeps its first and last value. Error estimates are for the interpolated
-    potential. A result's notices say if the ends or the interpolation matter more than they do.
+    Error estimates are for the potential as interpolated and continued. A result's notices say if
+    the ends or the interpolation matter more than they do.
 
     Attributes:
         x: in any order, and stored ascending; at most 20,000 points.
@@ -35,7 +37,13 @@ class Table:
         interpolation: "cubic", a spline that turns only where the rows do; "linear", which suits
             steps and noise; or "spline", the plain not-a-knot one, which may swing between rows.
         mirror: True continues a table of x >= 0 as V(-x) = V(x). Such a table that starts inside
-            its well is refused unless this is True or False.
+            its well is refused unless this is True or False; in 2D and 3D, give False.
+        extrapolation: "hold" keeps the first and last value past the ends. "physical" continues
+            a molecular curve with an exponential wall, and with a tail limit - C / x^power.
+        limit, power: of that tail, with the limit in the units of the system. By default they are
+            read off the last rows.
+        units: its own, such as {"length": "bohr", "energy": "hartree"}. A `System` with units
+            converts it from these, or from those in the header of its file.
 
     >>> float(Table([0, 1, 2], [-2, -1, 0], "linear", mirror=True)(-0.5))
     -1.5
@@ -45,7 +53,13 @@ class Table:
     values: Any
     interpolation: str = "cubic"
     mirror: bool | None = None
-    _remarks: tuple[str, ...] = field(default=(), repr=False, kw_only=True)  # on its file
+    _: KW_ONLY
+    extrapolation: str = "hold"
+    limit: float | None = None
+    power: float | None = None
+    units: Units | None = None
+    _file_remarks: tuple[str, ...] = field(default=(), repr=False)
+    _file_units: FileUnits | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         one_of("interpolation", self.interpolation, INTERPOLATIONS)
@@ -58,17 +72,45 @@ class Table:
                 "ambiguous: set mirror to true for V(-x) = V(x), or to false to hold the first "
                 "value"
             )
+        self._check_continuation(len(x))
+        if self.units is not None:
+            object.__setattr__(self, "units", checked_units(self.units, COLUMN_KINDS))
         x.flags.writeable = values.flags.writeable = False
         object.__setattr__(self, "x", x)
         object.__setattr__(self, "values", values)
 
+    def _check_continuation(self, rows: int) -> None:
+        one_of("extrapolation", self.extrapolation, EXTRAPOLATIONS)
+        for name, check in (("limit", finite), ("power", positive)):
+            if (value := getattr(self, name)) is not None:
+                if self.extrapolation == "hold":
+                    raise InputError(f"{name} belongs to extrapolation: physical")
+                object.__setattr__(self, name, check(name, value))
+        if self.extrapolation == "physical" and rows < 4:
+            raise InputError("extrapolation: physical needs at least four rows")
+
     @classmethod
     def read(
-        cls, path: PathLike, interpolation: str = "cubic", mirror: bool | None = None
+        cls,
+        path: PathLike,
+        interpolation: str = "cubic",
+        mirror: bool | None = None,
+        *,
+        columns: Sequence[int | str] | None = None,
+        **keys: Any,
     ) -> "Table":
-        """From a text file with the columns x and V."""
-        x, values, remarks = read_columns(path)
-        return cls(x, values, interpolation, mirror, _remarks=remarks)
+        """From a text file. `columns` picks x and V, by their names or by numbers from 1.
+
+        `keys` are those of the class, such as `extrapolation`.
+        """
+        x, values, remarks, units = read_columns(path, columns)
+        return cls(
+            x, values, interpolation, mirror, **keys, _file_remarks=remarks, _file_units=units
+        )
+
+    @property
+    def _remarks(self) -> tuple[str, ...]:
+        return self._file_remarks + (self._file_units.unconverted if self._file_units else ())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Table) and self._key == other._key
@@ -78,7 +120,9 @@ class Table:
 
     @property
     def _key(self) -> tuple[Any, ...]:
-        return self.x.tobytes(), self.values.tobytes(), self.interpolation, bool(self.mirror)
+        points = self.x.tobytes(), self.values.tobytes()
+        ends = self.extrapolation, self.limit, self.power
+        return *points, self.interpolation, bool(self.mirror), *ends, str(self.units)
 
     @cached_property
     def _rows(self) -> tuple[Array, Array]:
@@ -97,6 +141,20 @@ class Table:
         return make_interp_spline(x, values, degree)
 
     @cached_property
+    def _wall(self) -> continuation.Wall | None:
+        """A table that starts at r = 0 inside its well has none, and needs none."""
+        from_centre = self.x[0] == 0 and self.values[0] <= self.values[1]
+        if self.extrapolation == "hold" or self.mirror or from_centre:
+            return None
+        return continuation.wall(self._interpolant, self.x, self.values)
+
+    @cached_property
+    def _tail(self) -> continuation.Tail | None:
+        if self.extrapolation == "hold":
+            return None
+        return continuation.tail(self._interpolant, self.x, self.values, self.limit, self.power)
+
+    @cached_property
     def seams(self) -> Array:
         """Where the pieces of the interpolant meet."""
         pieces = self._interpolant
@@ -108,13 +166,41 @@ class Table:
         x = self._rows[0]
         if self.interpolation == "linear" and len(x) <= 12:
             return tuple(x.tolist())
+        if self._tail:
+            return ()
         ends, steps = x[[0, -1]], 1e-6 * (x[[1, -2]] - x[[0, -1]])
         slopes = (self(ends + steps) - self(ends)) / steps
         return tuple(ends[np.abs(slopes) * np.ptp(x) > 0.05 * np.ptp(self.values)].tolist())
 
     def __call__(self, x: ArrayLike) -> Array:
-        rows = self._rows[0]
-        return self._interpolant(np.asarray(np.clip(np.asarray(x, dtype=float), rows[0], rows[-1])))
+        rows, x = self._rows[0], np.asarray(x, dtype=float)
+        values = self._interpolant(np.asarray(np.clip(x, rows[0], rows[-1])))
+        if self._tail:
+            outward = np.abs(x) if self.mirror else x
+            values = np.where(outward > rows[-1], self._tail(outward), values)
+        return np.where(x < rows[0], self._wall(x), values) if self._wall else values
+
+
+def in_units(table: Table, units: Units | None) -> Table:
+    """In the units of a system. What is wrong with its continuation in these is refused here."""
+    if units is None and table.units is not None:
+        raise InputError("the table has units, so the problem needs its own")
+    if units is not None and (table.units or table._file_units):
+        named = table._file_units
+        own = table.units or {kind: named.unit(kind, units) for kind in COLUMN_KINDS if named}
+        changes = [f"{own[k]} to {units[k]}" for k in COLUMN_KINDS if own[k] != units[k]]
+        name = f"The table {named.file}" if named else "The table"
+        told = f"{name} was converted from {', and '.join(changes)}."
+        table = replace(
+            table,
+            x=table.x * ratio("length", own["length"], units["length"]),
+            values=table.values * ratio("energy", own["energy"], units["energy"]),
+            units=None,
+            _file_remarks=table._file_remarks + (told,) * bool(changes),
+            _file_units=None,
+        )
+    table(0.0)
+    return table
 
 
 def starts_in_its_well(x: Array, values: Array) -> bool:
@@ -123,27 +209,6 @@ def starts_in_its_well(x: Array, values: Array) -> bool:
     if x[0] < 0 or first >= values[-1] - _BELOW_THE_END * np.ptp(values):
         return False
     return bool(x[0] <= x[1] - x[0] or first - values.min() < _NO_WALL * depth)
-
-
-def ends(table: Table) -> tuple[TableEnd, TableEnd]:
-    """The trends at the left and right end."""
-    return table_end(*table._rows, -1), table_end(*table._rows, 1)
-
-
-def interpolation_doubt(table: Table) -> Callable[[Array], Array]:
-    """About how far the interpolant is from the tabulated function: its mean on each interval.
-
-    That is its distance from an interpolant of a higher order. On sparse rows that one may swing
-    wildly, so the distance is capped by that between the cubic and the chord.
-    """
-    x, values = table._rows
-    points, weights = gauss(x, 4)
-    cubic, chord = Table(x, values, mirror=False)(points), np.interp(points, x, values)
-    bend = np.abs(cubic - chord).max(axis=1, keepdims=True)
-    better = np.clip(local_polynomials(x, values, points), cubic - bend, cubic + bend)
-    means = (np.abs(better - table(points)) * weights).sum(axis=1) / np.diff(x)
-    padded = np.pad(means, 1)
-    return lambda at: padded[np.searchsorted(x, at)]
 
 
 def _checked_points(x: Any, values: Any) -> tuple[Array, Array]:

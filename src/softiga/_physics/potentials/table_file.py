@@ -2,7 +2,7 @@
 
 import os
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from softiga._files import read_text
 from softiga._types import Array, PathLike
 
 from . import table_header
+from .table_columns import Column, checked_columns, matches, place_of
 from .table_order import check_one_curve, is_monotonic
 from .table_rows import NUMBER, Line, split_lines
+from .table_units import FileUnits
 
 MAX_BYTES = 4_000_000
 MAX_ROWS = 20_000
@@ -24,41 +26,72 @@ class _Header(NamedTuple):
     names: list[str]
 
 
-def read_columns(path: PathLike) -> tuple[Array, Array, tuple[str, ...]]:
-    """x and V in the order of the file, and what its reader should be told."""
+class TableFile(NamedTuple):
+    """x and V in the order of the file, what its reader should be told, and the units it names."""
+
+    x: Array
+    values: Array
+    remarks: tuple[str, ...]
+    units: FileUnits
+
+
+def read_columns(path: PathLike, columns: Any = None) -> TableFile:
+    """The two columns that are named or numbered; by default those that the file shows to be."""
+    wanted = None if columns is None else checked_columns(columns)
     text, name = read_text(path, MAX_BYTES).replace("−", "-"), repr(os.fspath(path))
     filled = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;\"'")]
     try:
         if len(filled) > MAX_ROWS + 1000:
             raise InputError(f"it has more than the limit of {MAX_ROWS} rows")
-        x, values, remarks = _columns(*split_lines(filled))
+        return _columns(name, *split_lines(filled), wanted)
     except InputError as error:
         raise InputError(f"the table {name}: {error}") from None
-    return x, values, tuple(f"The table {name} {remark}" for remark in remarks if remark)
 
 
-def _columns(lines: list[Line], separator: str) -> tuple[Array, Array, list[str | None]]:
+def _columns(
+    name: str, lines: list[Line], separator: str, wanted: tuple[Column, Column] | None
+) -> TableFile:
     start, width = _first_row(lines, separator)
     above = lines[:start]
-    header = _header(above, width, separator)
+    header = _header_with(wanted or (), above, width, separator) or _header(above, width, separator)
     repeated = header.line.cells if header else None
     rows = [line for line in lines[start:] if not line.comment and line.cells != repeated]
-    places = _places(rows, header)
+    places = _places(rows, header) if wanted is None else _picked(wanted, header, width)
     widest = max(len(line.cells) for line in lines[: start + 2] if not line.comment)
     x, values = _numbers(rows, places, widest)
     _check_x_column(x, values, rows, header, places)
     order = check_one_curve(x, values, [row.number for row in rows])
-    return x, values, [order, _on_units(above, header, places)]
+    remarks = (f"The table {name} {order}",) if order else ()
+    return TableFile(x, values, remarks, _units(name, above, header, places))
 
 
-def _names(line: Line, width: int, separator: str) -> list[str] | None:
-    """The name of each column, if a line has just that."""
+def _picked(wanted: tuple[Column, Column], header: _Header | None, width: int) -> tuple[int, int]:
+    x, v = (place_of(column, header.names if header else None, width) for column in wanted)
+    if x == v:
+        raise InputError(f"columns names column {x + 1} twice")
+    return x, v
+
+
+def _header_with(
+    wanted: tuple[Column, ...], above: list[Line], width: int, separator: str
+) -> _Header | None:
+    """The last line that has the wanted names, a comment or not."""
+    asked = [column for column in wanted if isinstance(column, str)]
+    for line in above[::-1] if asked else ():
+        names = _names(line, width, separator, strict=False)
+        if names and all(matches(column, names) for column in asked):
+            return _Header(line, names)
+    return None
+
+
+def _names(line: Line, width: int, separator: str, strict: bool = True) -> list[str] | None:
+    """The name of each column, if a line has just that. A comment is judged `strict`ly."""
     spaced = separator == " " or (line.comment and len(line.cells) == 1)
     cells = table_header.split_at_spaces(line.bare, width) if spaced else line.cells
     if spaced and len(cells) != width and "," in line.bare:
         cells = [cell.strip() for cell in line.bare.split(",")]
     fits = len(cells) == width or (len(cells) > width and not spaced and not line.comment)
-    return cells if fits and table_header.is_header(cells, line.comment) else None
+    return cells if fits and table_header.is_header(cells, line.comment and strict) else None
 
 
 def _names_both(line: Line, width: int, separator: str) -> bool:
@@ -135,8 +168,8 @@ def _places(rows: list[Line], header: _Header | None) -> tuple[int, int]:
     if len(columns) != 2:
         raise InputError(
             f"it has {len(columns)} columns{', the first like a row index' if counts else ''}, and "
-            "no header names one x and one V (a sentence in a comment does not); add such a line, "
-            "or if its commas are decimal commas, separate the columns by semicolons"
+            "no header names one x and one V (a sentence in a comment does not); pick two with "
+            "columns, or if its commas are decimal commas, separate the columns by semicolons"
         )
     first, second = columns
     return (second, first) if x == second or v == first else (first, second)
@@ -190,20 +223,16 @@ def _check_x_column(
             raise InputError("only its second column is in order; put x first, or head them V, x")
 
 
-def _on_units(above: list[Line], header: _Header | None, places: tuple[int, int]) -> str | None:
-    units = []
+def _units(
+    file: str, above: list[Line], header: _Header | None, places: tuple[int, int]
+) -> FileUnits:
+    columns: list[list[str]] = [[], []]
     if header:
-        under = [
-            line.cells for line in above if line.number > header.line.number and not line.comment
+        lines = (line for line in above if line.number > header.line.number and not line.comment)
+        under = [line.cells for line in lines if len(line.cells) > max(places)]
+        columns = [
+            table_header.units_of_column(header.names[i], [cells[i] for cells in under])
+            for i in places
         ]
-        row = [cells[i] for cells in under for i in places if len(cells) > max(places)]
-        units = table_header.units_of_columns([header.names[i] for i in places], row)
     mentioned = table_header.units_in_text(line.text for line in above)
-    units += [unit for unit in mentioned if not any(unit in known for known in units)]
-    if not units:
-        return None
-    return (
-        f"names units ({', '.join(repr(unit[:20]) for unit in dict.fromkeys(units))}), which were "
-        "not converted. Its numbers are taken as they stand, with hbar = 1, so the masses must be "
-        "in units of hbar^2 / (its energy times its length^2)."
-    )
+    return FileUnits(file, (columns[0], columns[1]), mentioned)

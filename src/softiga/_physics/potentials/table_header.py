@@ -40,6 +40,11 @@ def _words(cell: str) -> list[str]:
     return re.findall(r"[a-z0-9]+", re.sub(_BRACKETS, " ", cell.lower())) or [""]
 
 
+def without_unit(name: str) -> str:
+    """A column's name without a unit in brackets or after a stroke."""
+    return re.sub(rf"{_BRACKETS}$|\s*/.*|\s+(in\s+)?{_UNITS.pattern}$", "", name).strip()
+
+
 def is_header(cells: Sequence[str], commented: bool) -> bool:
     """Whether cells, one for each column, are their names and not a sentence of that length.
 
@@ -78,12 +83,12 @@ def names_an_index(cell: str) -> bool:
     return _words(cell)[0] in _INDEX_NAMES and not (cell.isalpha() and not cell.isascii())
 
 
-def units_of_columns(names: Iterable[str], units_row: Iterable[str]) -> list[str]:
-    """What the names of x and V, and the cells under them, give as units."""
-    found = [cell.strip("()[] ") for cell in units_row]
-    for name in names:
-        found += [text for text in re.findall(_BRACKETS, name) if text.lower() not in _X_NAMES]
-        found += re.findall(r"(?:/| in |_(?=[AJKm]$))\s*(.+)", re.sub(_BRACKETS, "", name))
+def units_of_column(name: str, under: Iterable[str]) -> list[str]:
+    """What a column's name, and the cells under it, give as units."""
+    found = [cell.strip("()[] ") for cell in under]
+    found += [text for text in re.findall(_BRACKETS, name) if text.lower() not in _X_NAMES]
+    bare = re.sub(_BRACKETS, "", name)
+    found += re.findall(r"(?:/| in |_(?=[AJKm]$))\s*(.+)", bare) or _UNITS.findall(bare)
     return [unit for unit in found if unit.strip("-")]
 
 

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from softiga._errors import InputError
+from softiga._physics.potentials.sampling import not_finite, sample
 from softiga._quadrature import gauss
 from softiga._types import EPSILON, Array, Potential
-
-from .sampling import not_finite, sample
 
 MAX_PANELS = 20_000
 _ORDER = 16

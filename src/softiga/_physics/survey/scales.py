@@ -6,14 +6,15 @@ it, and as a yardstick it would make every feature of that well look like round-
 
 import numpy as np
 
+from softiga._physics.potentials.sampling import sample
 from softiga._types import Array, Potential
-
-from .sampling import sample
 
 _OUTWARD = 2 ** ((np.arange(-100 * 4, 100 * 4) + np.euler_gamma) / 4)  # 1e-30 to 1e30
 _ORDINARY_LENGTHS = 1e-3, 1e3  # the grids of the survey suit these as they are
 # V counts up to this many zero-point energies. A box has its hundredth state there.
 _HEADROOM = 1e4
+# A logarithm never gets there: at 1e30 it still gains this share a step. It counts up to fewer.
+_STILL_RISING, _LOW_LEVELS = 1e-3, 3
 _NOISE = 1e-12  # relative; a dip below it may be cancellation in the formula
 _LEAST_STRENGTH = 1e-10  # depth width^2 / kappa of a well that binds by a resolvable energy
 
@@ -30,7 +31,9 @@ def length_unit(potential: Potential, points: Array, kappa: float) -> float:
         return 1.0
     heights = values / 2 - values.min() / 2  # halved, so that nothing overflows
     if min(heights[0], heights[-1]) > 0:
-        heights = np.minimum(heights, _HEADROOM * _zero_point(x, heights, kappa))
+        heights = np.minimum(heights, _HEADROOM * zero_point(x, heights, kappa))
+    if max(heights[0] - heights[1], heights[-1] - heights[-2]) > _STILL_RISING * heights.max():
+        heights = np.minimum(heights, _LOW_LEVELS * zero_point(x, heights, kappa))
     distances = np.maximum(-x[:-1], x[1:])
     order = np.argsort(distances)
     changes = np.cumsum(np.abs(np.diff(heights / heights.max()))[order])
@@ -49,21 +52,21 @@ def energy_scale(
     heights, widths = values - lowest, np.gradient(x)
     if min(limits) == np.inf:
         depth = potential(x[values.argmin()] + np.array([-unit, unit])).min() - lowest
-        scale = abs(lowest) + min(depth, _HEADROOM * _zero_point(x, heights, kappa))
-        return float(scale) or _zero_point(x, heights, kappa)
+        scale = abs(lowest) + min(depth, _HEADROOM * zero_point(x, heights, kappa))
+        return max(float(scale), kappa / np.ptp(x) ** 2) if scale else zero_point(x, heights, kappa)
     depth, spread = min(limits) - lowest, heights.max()
     strength = depth * widths[heights < depth / 2].sum() ** 2 / kappa
     beside_a_wall = depth > _NOISE * abs(lowest) and strength > _LEAST_STRENGTH
     if depth > _NOISE * spread or beside_a_wall:
-        return float(min(depth, _HEADROOM * _zero_point(x, heights, kappa)))
+        return float(min(depth, _HEADROOM * zero_point(x, heights, kappa)))
     if max(limits) == np.inf:
-        return float(depth) or 1.0
+        return float(max(depth, 0)) or kappa / unit**2
     if spread and max(limits) - lowest < spread / 2:  # a core, which sets kappa / width^2
         return float(min(spread, _HEADROOM * kappa / widths[heights > spread / 2].sum() ** 2))
     return float(spread) or 1.0
 
 
-def _zero_point(x: Array, heights: Array, kappa: float) -> float:
+def zero_point(x: Array, heights: Array, kappa: float) -> float:
     """About the ground state's height: the least E at which V < E over a length sqrt(kappa / E)."""
     order = np.argsort(heights)
     lengths = np.cumsum(np.gradient(x)[order])

@@ -7,6 +7,8 @@ import numpy as np
 
 from softiga._types import Array, Potential
 
+Contact = tuple[float, float]  # c and g of a term -g delta(x - c)
+
 
 @dataclass(frozen=True, eq=False)
 class SurveyedPotential:
@@ -25,7 +27,7 @@ class SurveyedPotential:
         scale: its depth, or else its height; but not far above the energies of its low states.
         unit: a typical length, good to a few decades.
         even: whether V(-x) = V(x).
-        contact: g of a further term -g delta(x - center).
+        contacts: its further terms, ascending. Those off the centre are among the breakpoints.
     """
 
     function: Potential
@@ -41,10 +43,20 @@ class SurveyedPotential:
     scale: float
     unit: float
     even: bool
-    contact: float = 0.0
+    contacts: tuple[Contact, ...] = ()
 
     def __call__(self, x: Array) -> Array:
         return self.function(np.minimum(np.maximum(x, self.span[0]), self.span[1]))
+
+    @cached_property
+    def bare_contact(self) -> float:
+        """g, if it is one contact and nothing else; else 0."""
+        return self.contacts[0][1] if len(self.contacts) == 1 and not self(self.x).any() else 0.0
+
+    @property
+    def attraction(self) -> float:
+        """The sum of g over the contacts that attract."""
+        return sum(g for _, g in self.contacts if g > 0)
 
     @property
     def rough(self) -> bool:
@@ -82,14 +94,14 @@ class SurveyedPotential:
             height * self.scale,
             abs(stretch) * self.unit,
             self.even and shift == 0,
-            self.contact,
+            tuple((shift + stretch * c, height * abs(stretch) * g) for c, g in self.contacts[way]),
         )
 
     def matches(self, other: "SurveyedPotential") -> bool:
         """Whether the two are the same function, to round-off."""
         if self is other:
             return True
-        if self.contact != other.contact or (self.contact and self.center != other.center):
+        if self.contacts != other.contacts:
             return False
         x = np.union1d(self.x, other.x)
         x = ((x[1:] + x[:-1]) / 2)[np.diff(x) > 1e-9 * np.abs(x[1:])]  # not on a step

@@ -7,16 +7,18 @@ from functools import lru_cache, partial
 import numpy as np
 
 from softiga._errors import InputError
-from softiga._physics.potentials.shapes import Shape, contact_strength
+from softiga._physics.potentials.sampling import sample_finite
+from softiga._physics.potentials.shapes import Shape
 from softiga._types import Array, Potential
 
+from .contacts import split_off_contacts, with_contacts
 from .roughness import NEAR_ZERO, find_roughness, needed_edges, rough_among, seams_between
-from .sampling import sample_finite
 from .scales import energy_scale, length_unit
 from .surveyed_potential import SurveyedPotential
 from .tails import tail
 
 MAX_BREAKPOINTS = 100
+_NO_WALLS = (-math.inf, math.inf)
 _PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
 _NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
 # Around a landmark, in units of its distance from 0: from 1e-12 to where those panels take over.
@@ -28,33 +30,52 @@ def survey(potential: Potential, kappa: float = 1.0) -> SurveyedPotential:
 
     `kappa` is about the weight of -d^2/dx^2 that goes with it, which tells a tall wall from a low.
     """
-    if not isinstance(potential, Shape):
-        near = _around(_told(potential, "_landmarks"), -np.inf, np.inf)
-        return _sampled(potential, kappa, length_unit(potential, near, kappa))
+    rest, contacts = split_off_contacts(potential)
+    v = _of_shape(rest, kappa) if isinstance(rest, Shape) else sampled(rest, kappa)
+    return with_contacts(v, contacts)
+
+
+def sampled(
+    potential: Potential, kappa: float, walls: tuple[float, float] = _NO_WALLS
+) -> SurveyedPotential:
+    """Of a potential that has no contact, and is constant past the walls."""
+    near = _around(_told(potential, "_landmarks"), *walls)
+    unit = length_unit(potential, near, kappa)
+    if (room := walls[1] - walls[0]) < unit:
+        unit = 2.0 ** round(math.log2(room))
+    return _sampled(potential, kappa, unit, walls)
+
+
+def _of_shape(potential: Shape, kappa: float) -> SurveyedPotential:
     height = abs(potential.beta) or 1
     # Only the cut-off of a wall depends on the mass, and only if the wall is very soft.
     decade = math.ceil(math.log10(kappa) - math.log10(height) - 2 * math.log10(potential.width))
     unit = _unit_shape(
         potential.name, float(np.sign(potential.beta)), min(decade, 80) * (decade > 6)
     )
-    scaled = unit.mapped(potential, potential.center, potential.width, height)
-    strength = contact_strength(potential)
-    return replace(scaled, contact=strength) if strength else scaled
+    return unit.mapped(potential, potential.center, potential.width, height)
 
 
 @lru_cache(maxsize=64)
 def _unit_shape(name: str, beta: float, decade: int) -> SurveyedPotential:
-    return _sampled(Shape(name, beta), 10.0**decade, 1.0)
+    return _sampled(Shape(name, beta), 10.0**decade, 1.0, _NO_WALLS)
 
 
-def _sampled(potential: Potential, kappa: float, unit: float) -> SurveyedPotential:
+def _sampled(
+    potential: Potential, kappa: float, unit: float, walls: tuple[float, float]
+) -> SurveyedPotential:
     declared, seams, landmarks = (
         _told(potential, n) for n in ("breakpoints", "seams", "_landmarks")
     )
     function, outward = partial(sample_finite, potential), _outward(unit)
     function(np.zeros(1))
-    (low, left), (high, right) = (tail(potential, s * outward, kappa, unit) for s in (-1, 1))
+    (low, left), (high, right) = (
+        (wall, math.inf) if math.isfinite(wall) else tail(potential, side * outward, kappa, unit)
+        for side, wall in zip((-1, 1), walls, strict=True)
+    )
     limits, landmarks = (left, right), landmarks[(landmarks > low) & (landmarks < high)]
+    declared, seams = _clear_of(walls, declared, 0), _clear_of(walls, seams, 0)
+    ends = np.array([wall for wall in walls if math.isfinite(wall)])
     # A table may end at -1e-16, which counts as 0. As it is, it would be a well of endless width.
     leftover = np.abs(function(np.array([low, high]))[np.equal(limits, 0)]).max(initial=0)
     if leftover > _NEGLIGIBLE:
@@ -65,17 +86,20 @@ def _sampled(potential: Potential, kappa: float, unit: float) -> SurveyedPotenti
 
     known = rough_among(potential, landmarks, unit)
     grid = np.union1d(np.concatenate([-outward, [0], outward]), _close_look(declared))
-    grid = grid[(grid >= low) & (grid <= high)]
+    grid = np.union1d(grid[(grid >= low) & (grid <= high)], _beside_walls(ends, low, high))
     close = np.union1d(grid, _around(landmarks, low, high))
     breakpoints = _joined(declared, known, 1e-15, 0)
-    if not len(seams):  # else it has told where it is rough
-        scale = energy_scale(clipped, close, limits, kappa, unit)
-        found, seams = find_roughness(clipped, grid, known, scale, unit)
-        found = found[(found > low * (1 - 1e-4)) & (found < high * (1 - 1e-4))]
+    if not len(seams) or getattr(potential, "_has_terms", False):  # else it has told all
+        scale, rows = energy_scale(clipped, close, limits, kappa, unit), seams
+        found, seams = find_roughness(clipped, np.union1d(grid, rows), known, scale, unit)
+        found = _clear_of(walls, found, 1e-9 * unit)
+        cut_off = np.where(np.isfinite(walls), walls, np.array([low, high]) * (1 - 1e-4))
+        found = found[(found > cut_off[0]) & (found < cut_off[1])]
         if len(together := _joined(breakpoints, found, 1e-7, 1e-9 * unit)) <= MAX_BREAKPOINTS:
             breakpoints = together
             if len(found) or len(landmarks):
-                seams = seams_between(clipped, close, breakpoints, scale, unit)
+                seams = seams_between(clipped, np.union1d(close, rows), breakpoints, scale, unit)
+        seams = np.union1d(seams, rows)
     if len(breakpoints) > MAX_BREAKPOINTS:
         raise InputError(f"it has more than the limit of {MAX_BREAKPOINTS} breakpoints")
 
@@ -91,7 +115,8 @@ def _sampled(potential: Potential, kappa: float, unit: float) -> SurveyedPotenti
         around = np.append(around, center + around[np.abs(around) < abs(center)])
     x = np.unique(np.concatenate([around, grid[[0, -1]], cuts, beside]))
     x = x[(x >= low) & (x <= high)]
-    sizes = _length_scales(clipped, x, breakpoints, scale, min(limits) == np.inf, unit)
+    barriers = np.append(breakpoints, ends)
+    sizes = _length_scales(clipped, x, barriers, scale, min(limits) == np.inf, unit)
     center = _origin(center if has_well else None, x, sizes, breakpoints, unit)
     result = SurveyedPotential(
         function, x, sizes, limits, (low, high), breakpoints, seams, cuts,
@@ -100,6 +125,18 @@ def _sampled(potential: Potential, kappa: float, unit: float) -> SurveyedPotenti
     if left == right and result.matches(result.mirrored()):
         return replace(result, even=True, center=0.0)
     return result
+
+
+def _clear_of(walls: tuple[float, float], points: Array, margin: float) -> Array:
+    """The points between the walls, but for those that are a wall itself up to rounding."""
+    gaps = np.minimum(points - walls[0], walls[1] - points)
+    return points[gaps > margin + 1e-9 * np.abs(points)]
+
+
+def _beside_walls(ends: Array, low: float, high: float) -> Array:
+    """The walls, and points that show an interval however far it is from 0."""
+    shares = (np.arange(64) + np.euler_gamma) / 64 if len(ends) == 2 else np.empty(0)
+    return np.concatenate([ends, _around(ends, low, high), low + (high - low) * shares])
 
 
 def _without_leftover(potential: Potential, leftover: float, x: Array) -> Array:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from softiga._errors import InputError
+from softiga._physics.potentials.sampling import not_finite, sample
 from softiga._types import Array, Potential
 
-from .sampling import not_finite, sample
-
-_WALL = 1e12  # times the depth, and times the kinetic energy of the room that it leaves
+WALL = 1e12  # times the depth, and times the kinetic energy of the room that it leaves
 _ENDLESS = 1e100  # a potential that levels off above this only avoids overflow
 _ROUND_OFF = 1e-14
+_WALLS = "; for one or two bodies, domain can put walls around the part that you mean"
 _LAST = 6  # samples, a hundredfold apart, by which the limit is judged
 _FLAT_OVERFLOW = 20  # units of length, past which exp(x) / (1 + exp(x))^2 may be NaN
 
@@ -32,22 +32,24 @@ def tail(potential: Potential, outward: Array, kappa: float, unit: float) -> tup
     steps = np.diff(seen[-_LAST:])
     settled = np.ptp(seen[-_LAST:]) <= _ROUND_OFF * spread
     room = np.maximum(np.abs(x[:end] - x[seen.argmin()]), abs(x[0]))
-    high = seen > _WALL * np.maximum(max(1, abs(seen.min())), kappa / room**2)
+    high = seen > WALL * np.maximum(max(1, abs(seen.min())), kappa / room**2)
     if high[-1] and not high.all() and (not settled or seen[-1] > _ENDLESS):
         return x[np.flatnonzero(~high)[-1] + 1], np.inf
     if end < len(x):
-        if seen[-1] < -_WALL and not settled:
-            raise InputError(f"it is not bounded below {side}")
+        if seen[-1] < -WALL and not settled:
+            raise InputError(f"it is not bounded below {side}{_WALLS}")
         overflows = np.isnan(values[end]) and spread > 0 and abs(x[end]) > _FLAT_OVERFLOW * unit
         if not (overflows and np.ptp(seen[-_LAST:]) <= _ROUND_OFF * np.ptp(seen)):
             raise not_finite(x[end], values[end])
     elif not settled:
         if not ((steps >= 0).all() or (steps <= 0).all()):
             if np.abs(steps[-2:]).max() > _ROUND_OFF * np.abs(steps).max():
-                raise InputError(f"it has no limit {side}; it must level off or keep rising")
+                raise InputError(
+                    f"it has no limit {side}; it must level off or keep rising{_WALLS}"
+                )
         elif steps[-1] and abs(steps[-1]) >= 0.9 * abs(steps[-2]):
             if steps[-1] < 0:
-                raise InputError(f"it is not bounded below {side}")
+                raise InputError(f"it is not bounded below {side}{_WALLS}")
             return x[-1], np.inf
     vanishing = abs(seen[-1]) <= 0.9 * abs(seen[-2])
     small = _ROUND_OFF * (np.ptp(seen) if vanishing else max(-seen.min(), 0))

@@ -7,12 +7,17 @@ constants only set where refinement starts. The error bar judges where it ends.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from softiga._errors import InputError, check_number_of_states
+from softiga._errors import (
+    MAX_STATES,
+    MAX_STATES_OF_ONE_COORDINATE,
+    InputError,
+    check_number_of_states,
+)
 from softiga._method import Goal
 from softiga._physics.breakup import apart, together
 from softiga._physics.orderings import PatchLayout, Ray
@@ -20,6 +25,8 @@ from softiga._types import Array, Pair
 
 from .pair_sizes import PairSizes
 from .ray_mesh import MAX_RAY_ELEMENTS, STEEP, WALL_ZONE, RayMesh, element_count, graded, ray_mesh
+from .steep_slopes import past_the_core, turning_points
+from .walls import within
 
 # Every ray is looked at from 1e-9 to 3e13 times both 1 and the decay length of a typical state.
 _OCTAVES_INWARD, _OCTAVES_OUTWARD = 30, 45
@@ -29,6 +36,7 @@ _DEGREES_PER_FEATURE = 10  # this degree resolves a potential with one element a
 _DEGREES_PER_RADIAN = 9  # and this one a wave with one element a radian
 _CONTACT_DECAYS = 0.5  # the element at a contact, in kappa / g: a quarter of a decay length
 _VALLEY_ERROR = 1e-7  # of the binding scale; the first mesh holds no pair better than this
+_FIRST_DECAYS = 2  # the element at which a ray starts inside a core, in decay lengths
 _GENTLE = 0.4  # the slope of element size against distance where states are expected
 _CORE_SHARE = 0.25  # of the usual length: where states are expected, and the longest first element
 _ORIGIN_RATIO = 3  # all rays meet at the origin, so none may start much coarser than another
@@ -36,6 +44,7 @@ _ORIGIN_RATIO = 3  # all rays meet at the origin, so none may start much coarser
 # The highest energy of the states, from the WKB phase along the ray.
 _SURE_SHARE = 0.8  # of the states that the phase counts: so many exist, whatever WKB's error
 _PHASE_SHARE = 0.6  # of a whole state's phase that falls on one ray, unless statistics halves them
+_WKB_MARGIN = 3  # no state lies so many times its height above that energy
 
 # The length of a ray.
 _TYPICAL_BINDING = 0.05  # of the binding scale; a weaker state makes the wall move later
@@ -60,6 +69,13 @@ def first_meshes(
     plans = {ray: _RayPlan(layout, goal, degree, bound, ray) for ray in kinds}
     finest = min(graded(plan.t, plan.sizes, _GENTLE, layout.offset)[0] for plan in plans.values())
     return {ray: plan.mesh(_ORIGIN_RATIO * finest) for ray, plan in plans.items()}
+
+
+def _merged(demands: list[Demand]) -> tuple[Array, Array]:
+    t = np.concatenate([np.abs(t) for t, _ in demands])
+    sizes = np.concatenate([np.broadcast_to(size, t.shape) for t, size in demands])
+    order = np.argsort(t, kind="stable")
+    return t[order], sizes[order]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +110,18 @@ class _RayPlan:
     def _corners(self) -> Array:
         """The steps and kinks that get a node."""
         ahead = self._breakpoints > _AT_ORIGIN * np.abs(self._breakpoints).max(initial=0)
-        corners = self._breakpoints[ahead]
+        corners = self._breakpoints[self._breakpoints > 0 if self.layout.start else ahead]
         return corners[np.diff(corners, prepend=0) > _SAME_CORNER * corners]
 
     def _grid(self) -> Array:
         """Points that reach as far as any state that is looked for."""
         natural = round(math.log2(max(self._kappas) / self.goal.breakup.scale) / 2)
         low, high = min(natural, 0) - _OCTAVES_INWARD, max(natural, 0) + _OCTAVES_OUTWARD
-        return np.append(0, 2.0 ** (np.arange(3 * low, 3 * high) / 3))
+        if depth := self.goal.search_depth:
+            high = max(high, round(math.log2(max(self._kappas) / depth) / 2) + 4)
+        t = np.append(0, 2.0 ** (np.arange(3 * low, 3 * high) / 3))
+        room = self.layout.room(self.ray)
+        return t if room == math.inf else np.union1d(t[t < room], np.linspace(0, room, 65))
 
     @cached_property
     def _feature_sizes(self) -> tuple[Array, Array]:
@@ -109,10 +129,8 @@ class _RayPlan:
         demands: list[Demand] = [(self._grid(), np.inf)]
         for pair, offset in self._offsets.items():
             demands += self._demands(pair, offset)
-        t = np.concatenate([np.abs(t) for t, _ in demands])
-        sizes = np.concatenate([np.broadcast_to(size, t.shape) for t, size in demands])
-        order = np.argsort(t, kind="stable")
-        return t[order], sizes[order]
+        t, sizes = _merged(demands)
+        return np.minimum(t, self.layout.room(self.ray)), sizes
 
     @property
     def t(self) -> Array:
@@ -126,8 +144,10 @@ class _RayPlan:
         if self.layout.oblique(*pair):  # then a feature at t lies across all of [0, t]
             sizes = np.minimum.accumulate(sizes[::-1])[::-1]
         demands: list[Demand] = [(v.x[ahead] - offset, sizes)]
-        if v.contact:
-            demands.append((np.zeros(1), _CONTACT_DECAYS * min(self._kappas) / abs(v.contact)))
+        for place, strength in v.contacts:
+            if place >= offset or place == v.center:
+                size = _CONTACT_DECAYS * min(self._kappas) / abs(strength)
+                demands.append((np.array([max(place - offset, 0)]), size))
         if (state := self.bound.get(pair)) is not None:
             # A valley that is resolved less well than the search depth would hide what is sought.
             error = goal.search_depth
@@ -143,6 +163,12 @@ class _RayPlan:
         total = np.zeros(len(self.t))
         for pair, offset in self._offsets.items():
             total += self.layout.system.potentials[pair](offset + self.t)
+        for place, end in self.layout.singular_ends(self.ray):
+            distances = np.abs(self.t - place)
+            if end.vanishes and not self.layout.system.space.weighted:
+                # Langer's term, without which the WKB phase of a singular well is far too large.
+                total += self._kappas[0] / (2 * np.maximum(distances, end.finest())) ** 2
+            total[distances == 0] = total[np.where(distances > 0, distances, np.inf).argmin()]
         return total
 
     def _wave_numbers(self, energy: Array | float) -> Array:
@@ -155,6 +181,9 @@ class _RayPlan:
         if system.bodies > 2:  # what the other pairs gain, this ray's may spend on climbing a wall
             spare = limit - sum(system.potentials[pair].minimum for pair in system.interacting)
             limit = min(apart(system, self.ray), self._potential.min() + spare + breakup.scale)
+        if limit == math.inf and (room := self.layout.room(self.ray)) < math.inf:
+            waves = math.pi * ((self.goal.count or 0) + 2) / room  # more than any state has
+            return self._potential.max() + max(self._kappas) * waves**2
         return min(limit, self._potential.max())
 
     @cached_property
@@ -163,11 +192,12 @@ class _RayPlan:
         count, limit, widths = self.goal.count, self._highest_possible(), np.gradient(self.t)
         phase = self._wave_numbers(limit - _ENERGY_BLUR * abs(limit)) @ widths
         if count is None:
-            check_number_of_states(int(_SURE_SHARE * phase / math.pi), None)
+            most = MAX_STATES_OF_ONE_COORDINATE if self.layout.system.bodies == 2 else MAX_STATES
+            check_number_of_states(int(_SURE_SHARE * phase / math.pi), None, most)
             return limit
         axes = len(self.layout.patches[0])
         nodes_of_last_state = axes * count ** (1 / axes) + 1
-        share = 1.0 if self.layout.system.exchange else _PHASE_SHARE
+        share = 1.0 if self.layout.system.exchange or self.layout.start else _PHASE_SHARE
         wanted = math.pi * nodes_of_last_state * share
         if phase <= wanted:
             return limit
@@ -180,12 +210,39 @@ class _RayPlan:
         """They also resolve the local wavelength, and the decay on the high side of a step."""
         rates = self._wave_numbers(self._top_energy)
         decays = np.sqrt(np.abs(self._top_energy - self._potential) / min(self._kappas)) / 2
-        for corner in np.append(self._corners, 0):
+        for corner in self._corners if self.layout.start else np.append(self._corners, 0):
             # The survey has put a point on it, and one just beside it on each side.
             first, past = np.searchsorted(self.t, [corner, np.nextafter(corner, np.inf)])
             rates[first:past] = decays[max(first - 1, 0) : past + 1].max()
-        wave_sizes = self.degree / _DEGREES_PER_RADIAN / np.maximum(rates, 1e-300)
-        return np.minimum(self._feature_sizes[1], wave_sizes)
+        wave_sizes = self._wave_sizes(rates)
+        sizes = np.minimum(self._feature_sizes[1], wave_sizes)
+        for place, end in self.layout.singular_ends(self.ray):
+            sizes[self.t == place] = end.finest(wave_sizes.min())
+        return sizes
+
+    def _with_steep_slopes(self) -> tuple[Array, Array]:
+        """The points and sizes of a bounded space, from where its states begin."""
+        ((pair, offset),), kappa = self._offsets.items(), self._kappas[0]
+        v, top = self.layout.system.potentials[pair], self._top_energy
+
+        def heights(t: Array, energy: float = top) -> Array:
+            return (v(offset + t) - energy) / kappa
+
+        turns = turning_points(self.t, self._potential < top, heights, self.degree)
+        t, sizes = _merged([(self.t, self.sizes), *((t, self._wave_sizes(k)) for t, k in turns)])
+        if not self.layout.start:
+            return t, sizes
+        highest = min(
+            self.goal.breakup.threshold, top + _WKB_MARGIN * (top - self._potential.min())
+        )
+        contact = min((place - offset for place, _ in v.contacts), default=math.inf)
+        first = past_the_core(t, partial(heights, energy=highest), contact)
+        if first:  # the first element must be empty of states too
+            sizes[first] = min(sizes[first], _FIRST_DECAYS / math.sqrt(heights(t[first])))
+        return t[first:], sizes[first:]
+
+    def _wave_sizes(self, rates: Array) -> Array:
+        return self.degree / _DEGREES_PER_RADIAN / np.maximum(rates, 1e-300)
 
     def _decay_distance(self, binding: float, decays: float) -> float:
         """How far out a state that is bound by so much has decayed so many times."""
@@ -198,6 +255,9 @@ class _RayPlan:
         depths = self._top_energy - self._potential
         felt = np.maximum(depths, 0) * t**2 > _FELT_STRENGTH * min(self._kappas)
         felt &= depths > _ENERGY_BLUR * abs(self._top_energy) + _FELT_DEPTH * binding
+        for pair, offset in self._offsets.items():
+            for place, strength in system.potentials[pair].contacts:
+                felt |= (t == place - offset) & (strength > 0)
         last = np.flatnonzero(felt).max(initial=0)
         rates = np.sqrt(np.maximum(self._potential[last:] - energy, 0) / kappa)
         phases = np.cumsum(np.diff(t[last:]) * np.sqrt(rates[1:] * rates[:-1]))
@@ -205,10 +265,13 @@ class _RayPlan:
 
     def _usual_length(self) -> float:
         """It holds the bound pairs and a state of typical binding, short of the wall's zone."""
-        scale = self.goal.breakup.scale
+        breakup = self.goal.breakup
+        scale, binding = breakup.scale, _TYPICAL_BINDING * breakup.scale
+        if breakup.system.space.bounded and breakup.endless:  # Rydberg states are far less bound
+            binding = min(binding, breakup.threshold - self._top_energy)
         decays = 0.5 * math.log(max(scale / self.goal.tolerance, _LEAST_FALL)) + 1
         pairs = (self.bound[p].x[-1] - at for p, at in self._offsets.items() if p in self.bound)
-        reach = max([self._decay_distance(_TYPICAL_BINDING * scale, decays), *pairs])
+        reach = max([self._decay_distance(binding, decays), *pairs])
         return reach / (1 - WALL_ZONE)
 
     def mesh(self, first_size: float) -> RayMesh:
@@ -216,9 +279,14 @@ class _RayPlan:
         length = usual = self._usual_length()
         if self.goal.search_depth is not None:
             length = max(length, self._decay_distance(self.goal.search_depth, _SEARCH_DECAYS))
-        end, core = np.searchsorted(self.t, length), _CORE_SHARE * usual
-        t, sizes = np.append(self.t[:end], length), np.append(self.sizes[:end], np.inf)
-        sizes[0] = min(sizes[0], first_size, core)
+        room = self.layout.room(self.ray)
+        length = within(room, length)
+        bounded = self.layout.system.space.bounded
+        t, sizes = self._with_steep_slopes() if bounded else (self.t, self.sizes)
+        end, core = np.searchsorted(t, length), _CORE_SHARE * min(usual, room)
+        last = sizes[end:].min() if length == room else np.inf
+        t, sizes = np.append(t[:end], length), np.append(sizes[:end], last)
+        sizes[0] = min(sizes[0], math.inf if t[0] else first_size, core)
         offset = self.layout.offset
         sizes = np.where(t < core, graded(t, sizes, _GENTLE, offset), sizes)
         sizes = graded(t, sizes, STEEP, offset)

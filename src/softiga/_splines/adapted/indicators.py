@@ -20,6 +20,7 @@ from .ray_mesh import SMALLEST_ELEMENT, WALL_ZONE
 _INDIVISIBLE = 4 * SMALLEST_ELEMENT  # an element below this has shrunk as far as numbers allow
 # Of the kinetic energy in such elements: a few times the 1 / p^2 that a steeper wall may cost.
 _UNRESOLVED_SHARE = 0.1
+_CUT_FACTOR = 2  # on the energy in the element beside a singular end
 # How far x is off, in units of EPSILON x. A step moves as a whole, by the worst case of placing it
 # and of evaluating V. Points on a slope are rounded independently, and this is five deviations.
 _STEP_ROUNDING, _SLOPE_ROUNDING = 4, 1.5
@@ -66,7 +67,8 @@ def indicators(multipatch: Multipatch, vectors: Array) -> Indicators:
             ray, kappa = layout.kinds[family.members[0][a]], patch.kappa[a, a]
             share = density.reshape(count, *axis.points.shape).sum(axis=2)
             jumps = np.maximum(jumps, boosted) * superconvergent_eta(axis.degree) * kappa
-            unseen = 2 * share * _unseen(axis, patch.potential, a, density) / kappa
+            taming = _taming(layout, ray, axis.points.ravel())
+            unseen = 2 * share * _unseen(axis, patch.potential, a, density, taming) / kappa
             missed = np.abs(unseen) + (_kinks(patch, local, a, count) if len(axis.corners) else 0)
             smallest = np.diff(axis.nodes) < _INDIVISIBLE * (offset + axis.nodes[1:])
             mesh[ray] += np.abs(jumps[:, 1:] + jumps[:, :-1]) / 2 + np.where(smallest, 0, missed)
@@ -74,6 +76,7 @@ def indicators(multipatch: Multipatch, vectors: Array) -> Indicators:
                 slopes = _squared(patch, local, a, axis.slope_sampler, count)
                 kinetic = kappa * np.abs(slopes).reshape(count, *axis.points.shape).sum(axis=2)
                 rounding += _UNRESOLVED_SHARE * kinetic @ smallest
+            rounding += _beside_singular_ends(layout, patch, local, ray, density)
             weight[ray] += share
             zone = WALL_ZONE * axis.nodes[-1]
             near = axis.points.ravel() > axis.nodes[-1] - zone
@@ -89,6 +92,30 @@ def _squared(patch: Patch, local: Array, a: int, sampler: Any, count: int) -> Ar
     return each.reshape(count, len(local) // count, each.shape[1]).sum(axis=1)
 
 
+def _beside_singular_ends(
+    layout: PatchLayout, patch: Patch, local: Array, ray: Ray, density: Array
+) -> Array | float:
+    """What it may cost that no polynomial follows a state into a singular end.
+
+    To cut the state off at the last element would cost about its energy there. Where the order is
+    low, the cut is felt over many decades.
+    """
+    total: Array | float = 0.0
+    axis, count = patch.axes[0], len(density)
+    orders = {0.0: 1.0} if axis.nodes[0] else {}  # a ray that starts in a core cuts it off too
+    for place, order in (orders | {t: end.order for t, end in layout.singular_ends(ray)}).items():
+        if place <= axis.nodes[-1]:
+            slopes = _squared(patch, local, 0, axis.slope_sampler, count)
+            values = np.abs(np.asarray(patch.potential.on_axis[0])).ravel()
+            energies = (patch.kappa[0, 0] * slopes + values * density).reshape(
+                count, *axis.points.shape
+            )
+            total = total + _CUT_FACTOR / min(order, 1) * energies[:, -1 if place else 0].sum(
+                axis=1
+            )
+    return total
+
+
 def _kinks(patch: Patch, local: Array, a: int, count: int) -> Array:
     """kappa [u']^2 h / p^2 for the elements beside each corner, in shape (states, elements).
 
@@ -97,7 +124,7 @@ def _kinks(patch: Patch, local: Array, a: int, count: int) -> Array:
     The depth that they leave out is at most about h / p^2.
     """
     axis = patch.axes[a]
-    corners, sampler = axis.kink_sampler
+    corners, sampler = patch.kinks(a)
     at_nodes = np.zeros((count, len(axis.nodes)))
     at_nodes[:, corners] = np.abs(_squared(patch, local, a, sampler, count))
     depths = np.diff(axis.nodes) / axis.degree**2
@@ -110,10 +137,11 @@ def _misplacement(axis: Axis, values: Array, density: Array, layout: PatchLayout
     The force on a tall step cannot be read off a state that all but vanishes there. But all forces
     balance, so the sum of their sizes bounds it.
     """
-    heights = np.abs(density) / axis.weights.ravel()
+    heights = np.abs(density) / axis.plain_weights.ravel()
     forces = np.abs(np.diff(values.ravel())) * np.minimum(heights[:, 1:], heights[:, :-1])
     shifts = EPSILON * forces * (layout.offset + axis.points.ravel()[1:])
-    if any(v.has_steps for v in layout.system.potentials.values()):
+    walled = layout.start is not None and layout.start.place != 0  # a wall is a step too
+    if walled or any(v.has_steps for v in layout.system.potentials.values()):
         return _STEP_ROUNDING * shifts.sum(axis=1)
     return _SLOPE_ROUNDING * np.hypot.reduce(shifts, axis=1)
 
@@ -136,13 +164,23 @@ def _boosted(axis: Axis) -> Any:
     return sampler
 
 
-def _unseen(axis: Axis, potential: SampledPotential, a: int, density: Array) -> Array:
+def _taming(layout: PatchLayout, ray: Ray, t: Array) -> Array:
+    """A smooth factor that takes out the poles of V, which would ring through a projection."""
+    factor = np.ones(len(t))
+    for place, end in layout.singular_ends(ray):
+        factor /= 1 + (end.length / np.maximum(np.abs(t - place), end.finest())) ** 2
+    return factor
+
+
+def _unseen(
+    axis: Axis, potential: SampledPotential, a: int, density: Array, taming: Array
+) -> Array:
     """On each element, the mean square of the unresolved potential over its squared wave number."""
     widths = np.diff(axis.nodes)
     # What is orthogonal to polynomials of q coefficients has wave numbers above 2q / h.
     total = potential.missed[a] * (widths / (2 * axis.points.shape[1])) ** 2
     if potential.seamed[a] and (factor := cholesky(axis.stiffness[:, axis.reach :])):
-        values = np.asarray(potential.on_axis[a]).ravel()
+        values = np.asarray(potential.on_axis[a]).ravel() * taming
         # Either weighting overestimates somewhere. Unweighted, a tall wall rings through the whole
         # projection; weighted by the states, their nodes do.
         weightings = axis.weights.ravel(), np.abs(density).sum(axis=0) + 1e-300

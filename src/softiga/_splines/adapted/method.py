@@ -49,6 +49,7 @@ class AdaptedSplines:
 
     def first(self, goal: "Goal[SplineStates]", parallel_map: ParallelMap) -> "SplineStates":
         layout = PatchLayout(goal.breakup.system)
+        layout.check_contacts()
         pairs = {pair: state.pair_sizes for pair, state in goal.bound_pairs.items()}
         meshes = first_meshes(layout, goal, self.degree, pairs)
         check_room_to_refine(layout, meshes, self.degree)
@@ -72,7 +73,14 @@ class _Discretizer:
     ) -> "SplineStates":
         layout, degree = self.layout, self.degree
         axes = {
-            ray: Axis(mesh.nodes, degree, "free", corners=mesh.corners, exact=layout.steps_across)
+            ray: Axis(
+                mesh.nodes,
+                degree,
+                "free",
+                corners=mesh.corners,
+                exact=layout.steps_across,
+                centre=layout.centre,
+            )
             for ray, mesh in meshes.items()
         }
         large = factor_bytes(layout, meshes, degree) > _THREADED_BYTES
@@ -102,8 +110,9 @@ class SplineStates:
     @cached_property
     def _walls(self) -> dict[Ray, Wall]:
         breakup, energies = self._discretizer.goal.breakup, self.states.energies
+        room = self.patches.layout.room
         return {
-            ray: Wall.on(ray, self.meshes[ray].length, breakup, energies, indicated)
+            ray: Wall.on(ray, self.meshes[ray].length, room(ray), breakup, energies, indicated)
             for ray, indicated in self.indicators.wall.items()
         }
 
@@ -149,7 +158,7 @@ class SplineStates:
             )
             for rays, patch, array in self.patches.unfolded(self.found.vectors[:count]).values()
         ]
-        return SplineWaveFunctions(splines, layout.system.masses)
+        return SplineWaveFunctions(splines, layout.system.masses, layout.system.space.weighted)
 
     @cached_property
     def pair_sizes(self) -> PairSizes:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from softiga._physics.orderings import PatchLayout, Ray, Rays
+from softiga._splines import stencil
 from softiga._splines.axis import Axis
 from softiga._splines.patch import Patch
 from softiga._splines.sampled_potential import SampledPotential, pair_terms
@@ -40,7 +42,7 @@ class Multipatch:
         """For each ray, the sign and place of its unknowns. The origin, if it is free, is first."""
         layout = self.layout
         signs, starts = {}, {}
-        size = int(all(sign > 0 for _, sign in layout.exchanges))
+        size = int(layout.free_origin)
         for ray in layout.rays if len(layout.patches[0]) > 1 else ():
             if ray not in signs:
                 images = [(layout.image([ray], (p, False))[0], s) for p, s in layout.exchanges]
@@ -61,7 +63,7 @@ class Multipatch:
                 np.arange(1, n) * math.prod(patch.shape[a + 1 :]) for a, n in enumerate(patch.shape)
             ]
         joints = np.zeros((self.border, len(members), sum(map(len, edge))))
-        if all(sign > 0 for _, sign in layout.exchanges):
+        if layout.free_origin:
             joints[0, :, 0] = 1
         for member, rays in enumerate(members):
             column = 1
@@ -100,6 +102,20 @@ class Multipatch:
 
     def factor(self, shift: float) -> Substructured:
         return Substructured(self.families, self.border, shift, self._map)
+
+    def assembled(self) -> tuple[sparse.csc_array, sparse.csc_array]:
+        """H and M of one coordinate, in full."""
+        hamiltonian = mass = sparse.csc_array((self.size, self.size))
+        for family in self.families:
+            patch = family.patch
+            bands = [stencil.band_matrix(b) for b in (patch.separable[0], patch.axes[0].mass)]
+            for places in family.gather(np.arange(1.0, self.size + 1)[np.newaxis]):
+                free = np.flatnonzero(places)
+                index = free, np.abs(places[free]).astype(int) - 1
+                gather = sparse.csr_array((np.sign(places[free]), index), (patch.size, self.size))
+                hamiltonian = hamiltonian + gather.T @ bands[0] @ gather
+                mass = mass + gather.T @ bands[1] @ gather
+        return hamiltonian.tocsc(), mass.tocsc()
 
     def unfolded(self, block: Array) -> dict[frozenset[Ray], tuple[Rays, Patch, Array]]:
         """For every patch of the layout, its rays and its unknowns, with the norm kept."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from softiga._splines.sampled_potential import LAST_CORNER
 from softiga._types import Array
 
 STEEP = 0.8  # the most that element size may grow with distance; neighbours differ by exp of it
@@ -16,9 +17,10 @@ MAX_RAY_ELEMENTS = 20_000  # of a first mesh; refinement may double it
 
 @dataclass(frozen=True, eq=False)
 class RayMesh:
-    """Nodes from 0 to the wall. At `corners` a potential has a step or kink; they stay nodes.
+    """Nodes from 0, or from inside a core, to the wall.
 
-    The potentials are evaluated at up to `offset` + t, which limits how fine it can be.
+    At `corners` a potential has a step or kink; they stay nodes. The potentials are evaluated at up
+    to `offset` + t, which limits how fine it can be.
     """
 
     nodes: Array
@@ -69,9 +71,10 @@ def _places(wanted: Array, count: Array, t: Array, sizes: Array) -> Array:
 
 
 def ray_mesh(t: Array, sizes: Array, corners: Array, offset: float) -> RayMesh:
-    """The mesh from t[0] = 0 to t[-1] that has these sizes, or slightly smaller ones."""
+    """The mesh from t[0] to t[-1] that has these sizes, or slightly smaller ones."""
     count = element_count(t, sizes)
-    ends = np.concatenate(([0], corners[corners < t[-1] * (1 - 1e-6)], t[-1:]))
+    inside = (corners > t[0]) & (corners < t[-1] * (1 - LAST_CORNER))
+    ends = np.concatenate((t[:1], corners[inside], t[-1:]))
     parts = [ends[:1]]
     for end, (low, high) in zip(
         ends[1:], itertools.pairwise(np.interp(ends, t, count)), strict=True

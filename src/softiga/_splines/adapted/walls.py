@@ -27,32 +27,45 @@ class Wall:
 
     Attributes:
         distance: from the origin.
+        room: the distance of the wall of the domain, past which it cannot go, and where it is free.
         decay_rates: how fast each state dies away towards it at the least; inf if V confines.
         costs: a bound on what it adds to each energy.
     """
 
     distance: float
+    room: float
     decay_rates: Array
     costs: Array
 
     @classmethod
     def on(
-        cls, ray: Ray, distance: float, breakup: Breakup, energies: Array, indicators: Array
+        cls,
+        ray: Ray,
+        distance: float,
+        room: float,
+        breakup: Breakup,
+        energies: Array,
+        indicators: Array,
     ) -> "Wall":
         """From the states' energies and their wall indicators."""
         gaps = np.maximum(breakup.channels[ray] - energies, 0)
         rates = np.sqrt(gaps / breakup.system.inverse_mass(ray))
         decays = np.clip(rates * WALL_ZONE * distance, _LEAST_DECAYS, 1)
-        return cls(distance, rates, _WALL_FACTOR * indicators / decays)
+        return cls(distance, room, rates, _WALL_FACTOR * indicators / decays * (distance < room))
 
     def next_distance(self, allowance: Allowance) -> float:
         """Where it costs no state more than is allowed."""
         if allowance.states_missing:
-            return 2 * self.distance
+            return within(self.room, 2 * self.distance)
         excess = self.costs / allowance.walls
         if not (excess > 1).any():
             return self.distance
         decays, rates = np.log(excess[excess > 1]) + _SPARE_DECAYS, self.decay_rates[excess > 1]
         move = (decays / (2 * rates * (1 - WALL_ZONE) + 1e-300)).max()
         limits = _SHORTEST_MOVE * self.distance, _LONGEST_MOVE * self.distance
-        return self.distance + float(np.clip(move, *limits))
+        return within(self.room, self.distance + float(np.clip(move, *limits)))
+
+
+def within(room: float, length: float) -> float:
+    """A ray's length, or all its room if it would end near or past that."""
+    return room if length * (1 + _SHORTEST_MOVE) > room else length

@@ -52,7 +52,9 @@ class Box:
     @classmethod
     def of(cls, system: SurveyedSystem, given: Discretization) -> "Box":
         """A discretization that cannot be solved is refused here."""
-        if any(v.contact for v in system.potentials.values()):
+        if system.space.bounded:
+            raise InputError("a domain, and 2D and 3D, take a tolerance, not a discretization")
+        if any(v.contacts for v in system.potentials.values()):
             raise InputError("a contact potential takes a tolerance, not a discretization")
         if system.exchange and len(system.identical) == 3:
             raise InputError(

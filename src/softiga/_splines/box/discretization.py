@@ -13,6 +13,7 @@ GRADINGS = ("uniform", "arithmetic", "sinh")
 MAX_ELEMENTS = 200_000
 MAX_STRETCH = 20.0
 HALF_WIDTH_RANGE = (1e-9, 1e9)
+_RANGE_WITH_UNITS = (1e-18, 1e18)  # of which a discretization by itself knows nothing
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,17 @@ class Discretization:
         object.__setattr__(self, name, checked)
 
 
-def _checked_half_width(name: str, value: object) -> float:
+def check_half_width(given: Discretization) -> None:
+    """Refuse a box that is past the limit of a problem without units."""
+    for width in np.ravel(given.half_width or ()):
+        _checked_half_width("half_width", width, HALF_WIDTH_RANGE)
+
+
+def _checked_half_width(
+    name: str, value: object, limits: tuple[float, float] = _RANGE_WITH_UNITS
+) -> float:
     low, high = HALF_WIDTH_RANGE
-    if not low <= (width := positive(name, value)) <= high:
+    if not limits[0] <= (width := positive(name, value)) <= limits[1]:
         raise InputError(f"{name} must lie between {low:g} and {high:g}, not {width:g}")
     return width
 

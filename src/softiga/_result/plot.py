@@ -14,8 +14,10 @@ from softiga._files import replacing
 from softiga._physics import jacobi
 from softiga._physics.survey.surveyed_potential import SurveyedPotential
 from softiga._physics.surveyed_system import SurveyedSystem
-from softiga._result.result import Result
 from softiga._types import Array
+
+from .solution import Solution
+from .wording import unit_of
 
 MAX_PANELS = 12
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
@@ -24,6 +26,15 @@ _TAIL = 3e-3  # of its peak: a state is shown until it is too small to see
 _HEADROOM = 20  # times the span of the levels; a higher limit or threshold is left off the axis
 # Times a well's reach. Three-body states have their own panels, and their tails would dwarf it.
 _WELL_WINDOW = 3
+_DECADES = 20  # times the reach of the ground state; a longer radial axis is logarithmic
+
+
+class _Picture(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been loaded."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 def check_format(path: Path) -> None:
@@ -41,23 +52,39 @@ def check_format(path: Path) -> None:
             raise InputError(f"cannot plot to {str(path)!r} ({cause}): {advice}") from None
 
 
-def plot(result: Result, path: Path) -> None:
-    """Draw the result, with its lowest MAX_PANELS wave functions, into a file."""
+def plot(result: Solution, path: Path | None) -> Figure:
+    """Draw the result with its lowest MAX_PANELS wave functions, and perhaps write it to a file."""
+    if path:
+        check_format(path)
     shown, system = min(len(result.energies), MAX_PANELS), SurveyedSystem.of(result.system)
     extents = np.empty((0, system.bodies - 1, 2))
     if shown and result._wave_functions:
         extents = result._wave_functions.extents(_TAIL)
         extents = extents + 0.05 * np.diff(extents) * [-1, 1]
+        extents = np.clip(extents, system.space.low, system.space.high)
     rows = math.ceil(shown / _COLUMNS)
-    figure = Figure(figsize=(10, 3.4 + 2.5 * rows), layout="constrained")
+    figure = _Picture(figsize=(10, 3.4 + 2.5 * rows), layout="constrained")
     if rows:
         top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[3.4, 2.5 * rows])[:, 0]
         _wave_functions(bottom, result, system, extents[:shown])
     left, right = (top if rows else figure).subplots(1, 2, width_ratios=[3, 2])
     _potentials(left, result, system, extents)
     _levels(right, result)
-    with replacing(path) as draft:
-        figure.savefig(draft, dpi=150)
+    if path:
+        with replacing(path) as draft:
+            figure.savefig(draft, dpi=150)
+    return figure
+
+
+def _label(result: Solution, symbol: str, kind: str) -> str:
+    plain = r"  ($\hbar = 1$)" if kind == "energy" else ""
+    return symbol + (unit_of(result.system, kind, "  ({})") or plain)
+
+
+def _coordinate(result: Solution, of_pairs: str) -> str:
+    system = result.system
+    symbol = "$r$" if system.dimension > 1 else "$x$" if system.bodies == 1 else of_pairs
+    return _label(result, symbol, "length")
 
 
 def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, float]:
@@ -72,42 +99,104 @@ def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, f
     return min(points), max(points)
 
 
-def _potentials(axes: Any, result: Result, system: SurveyedSystem, extents: Array) -> None:
-    potentials = {(i, j): system.potentials[i - 1, j - 1] for i, j in result.system.pairs}
-    windows = [
-        _window(v, extents, jacobi.separation(system.masses, i - 1, j - 1))
-        for (i, j), v in potentials.items()
-    ]
-    left, right = np.min(windows), np.max(windows)
-    features = np.concatenate([v.x for v in potentials.values()])
-    x = np.union1d(np.linspace(left, right, 2001), features[(features > left) & (features < right)])
+def _potentials(axes: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
+    potentials = {(i, j): system.potentials[i - 1, j - 1] for i, j in result.system._potentials}
+    title = "Pair potentials" if result.system.bodies > 1 else "Potential"
+    title += ", with the centrifugal term" * bool(system.space.centrifugal)
+    axes.set(
+        xlabel=_coordinate(result, "$x_i - x_j$"),
+        ylabel=_label(result, "$V$", "energy"),
+        title=title,
+    )
+    if not potentials:
+        return
+    x = _abscissae(axes, system, potentials, extents)
     for n, ((i, j), v) in enumerate(potentials.items()):
         style = {"color": COLOURS[n], "linestyle": ("-", "--", ":")[n]}
         axes.plot(x, v(x), label=f"pair {i}-{j}", **style)
-        if v.contact:
-            axes.plot([v.center] * 2, [0, -v.contact], marker="v", markevery=[1], **style)
+        for place, strength in v.contacts:
+            foot = float(v(np.array(place)))
+            axes.plot(
+                [place] * 2,
+                [foot, foot - strength],
+                marker="v" if strength > 0 else "^",
+                markevery=[1],
+                **style,
+            )
+    for end in filter(None, system.ends):
+        if not system.space.is_centre(end.place) and x[0] <= end.place <= x[-1]:
+            axes.axvline(end.place, color="k", linewidth=2)
     if system.bodies == 2:  # each level is drawn as far as its state reaches
         sign = 1 if (1, 2) in potentials else -1
         axes.hlines(result.energies, *(sign * extents[:, 0].T), color="0.4", linewidth=0.6)
-    low = min(v.minimum - max(v.contact, 0) for v in potentials.values())
+    _frame_the_wells(axes, result, system, list(potentials.values()), x)
+    if result.system.bodies > 1:
+        axes.legend(frameon=False)
+
+
+def _abscissae(
+    axes: Any, system: SurveyedSystem, potentials: dict[Any, SurveyedPotential], extents: Array
+) -> Array:
+    """Where to draw the potentials. A radius that spans many decades gets a logarithmic axis."""
+    if system.space.bounded and len(extents):
+        left, right = extents.min(), extents.max()
+        near = [
+            e.place
+            for e in system.ends
+            if e and min(abs(e.place - left), abs(e.place - right)) < right - left
+        ]
+        left, right = min([left, *near]), max([right, *near])
+    else:
+        windows = [
+            _window(v, extents, jacobi.separation(system.masses, i - 1, j - 1))
+            for (i, j), v in potentials.items()
+        ]
+        left, right = np.clip(
+            [np.min(windows), np.max(windows)], system.space.low, system.space.high
+        )
+    x = np.linspace(left, right, 2001)
+    if left >= 0 and len(extents) and right > _DECADES * (size := extents[0, 0, 1]):
+        left = max(0.7 * extents.min(), 0.01 * size)
+        x = np.geomspace(left, right, 2001)
+        axes.set(xscale="log", xlim=(left, right))
+    features = np.concatenate([v.x for v in potentials.values()])
+    return np.union1d(x, features[(features > left) & (features < right)])
+
+
+def _frame_the_wells(
+    axes: Any,
+    result: Solution,
+    system: SurveyedSystem,
+    potentials: list[SurveyedPotential],
+    x: Array,
+) -> None:
+    """Keep a wall or a pole from flattening them."""
+    low, pole = min(v.minimum - v.attraction for v in potentials), False
+    if system.space.bounded:
+        low = potentials[0](x).min() - potentials[0].attraction
+        deepest = potentials[0].minimum - potentials[0].scale
+        if len(result.energies):
+            deepest = result.potential[0] - 2 * result.kinetic[0]
+        pole = any(end and end.singular for end in system.ends) and low < deepest
+        low = deepest if pole else low
     levels = (
         result.energies if system.bodies == 2 else result.energies - low * len(potentials) + low
     )
-    high = max(levels, default=low + max(v.scale for v in potentials.values()))
-    limits = [limit for v in potentials.values() for limit in v.limits]
+    high = max(levels, default=low + max(v.scale for v in potentials))
+    limits = [limit for v in potentials for limit in v.limits]
     high = max([high, *(limit for limit in limits if limit - low < _HEADROOM * (high - low))])
-    if high > low and axes.get_ylim()[1] > high + (high - low):  # a wall would flatten the well
+    if high > low and (pole or axes.get_ylim()[1] > high + (high - low)):
         axes.set_ylim(min([low, *levels]) - 0.1 * (high - low), high + 0.5 * (high - low))
-    axes.set(xlabel="$x_i - x_j$", ylabel=r"$V$  ($\hbar = 1$)", title="Pair potentials")
-    axes.legend(frameon=False)
 
 
-def _levels(axes: Any, result: Result) -> None:
+def _levels(axes: Any, result: Solution) -> None:
     names = {1: "even", -1: "odd", 0: ""}
     labels = [
         f"{names[parity]}\n{'' if statistics == 'none' else statistics}".strip() or "all"
         for parity, statistics in zip(result.parities, result.statistics, strict=True)
     ]
+    if result.system.dimension > 1:
+        labels = [f"angular momentum {result.system.angular_momentum}"] * len(labels)
     kinds = list(dict.fromkeys(labels))
     for energy, label in zip(result.energies, labels, strict=True):
         place = kinds.index(label)
@@ -122,10 +211,10 @@ def _levels(axes: Any, result: Result) -> None:
             title += " (dashed: threshold)"
     axes.set_title(title)
     axes.set_xticks(range(len(kinds)), kinds)
-    axes.set(xlim=(-0.6, max(len(kinds), 1) - 0.4), ylabel=r"$E$  ($\hbar = 1$)")
+    axes.set(xlim=(-0.6, max(len(kinds), 1) - 0.4), ylabel=_label(result, "$E$", "energy"))
 
 
-def _wave_functions(figure: Any, result: Result, system: SurveyedSystem, extents: Array) -> None:
+def _wave_functions(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
     shown = len(extents)
     panels = figure.subplots(math.ceil(shown / _COLUMNS), min(shown, _COLUMNS), squeeze=False)
     for axes in panels.flat[shown:]:
@@ -133,16 +222,18 @@ def _wave_functions(figure: Any, result: Result, system: SurveyedSystem, extents
     for state, axes in enumerate(panels.flat[:shown]):
         low, high = extents[state].T
         grid = np.linspace(low, high, 2001 if system.bodies == 2 else 301, axis=1)
-        axes.set_title(f"state {state}, $E$ = {result.energies[state]:.6g}", fontsize=10)
+        energy = f"{result.energies[state]:.6g}{unit_of(result.system, 'energy', ' {}')}"
+        axes.set_title(f"state {state}, $E$ = {energy}", fontsize=9 if result.system.units else 10)
         if len(grid) == 1:
             axes.axhline(0, color="0.8", linewidth=0.8)
             axes.plot(grid[0], result.wavefunction(state, grid[0]), color=COLOURS[0])
-            axes.set(xlabel="$x_1 - x_2$", ylabel=r"$\psi$")
+            name = (r"$\psi$", r"$\sqrt{r}\,R$", "$r R$")[result.system.dimension - 1]
+            axes.set(xlabel=_coordinate(result, "$x_1 - x_2$"), ylabel=name)
             continue
         values = result.wavefunction(state, grid[0], grid[1][:, np.newaxis])
         top = np.abs(values).max()
         axes.pcolormesh(*grid, values, cmap="RdBu_r", vmin=-top, vmax=top, rasterized=True)
-        axes.set(xlabel="$x$", ylabel="$y$")
+        axes.set(xlabel=_label(result, "$x$", "length"), ylabel=_label(result, "$y$", "length"))
         axes.set_box_aspect(1)
     if system.bodies == 3:
         figure.supxlabel(

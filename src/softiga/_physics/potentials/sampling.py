@@ -41,9 +41,9 @@ def sample_finite(potential: Potential, x: Array) -> Array:
 
 def not_finite(x: float, value: float) -> InputError:
     """The refusal of a potential that has this value at x."""
+    keep_out = "keep that point out with domain, or set dimension to 2 or 3 if x is a distance"
     if np.isnan(value):
-        return InputError(f"it is not a number (NaN) at x = {x:.6g}")
+        return InputError(f"it is not a number (NaN) at x = {x:.6g}; {keep_out}")
     return InputError(
-        f"it is singular at x = {x:.6g}; soften it, as in 1/sqrt(x^2 + a^2), "
-        "or give a hard wall a large finite height"
+        f"it is singular at x = {x:.6g}; {keep_out}; or soften it, as in 1/sqrt(x^2 + a^2)"
     )

@@ -1,0 +1,67 @@
+"""A system in words, for the head of a report and the labels of a plot."""
+
+from softiga._physics.potentials.formula import Formula, parameters_as_written
+from softiga._physics.potentials.shapes import Shape
+from softiga._physics.potentials.sums import terms
+from softiga._physics.potentials.table import Table
+from softiga._physics.system import System
+from softiga._types import Potential
+
+
+def unit_of(system: System, kind: str, pattern: str) -> str:
+    """The name of a unit in a pattern; nothing if there are no units."""
+    if system.units is None:
+        return ""
+    name = system.units[kind]
+    return pattern.format(f"({name})" if "/" in name and "/" in pattern else name)
+
+
+def units_in_words(system: System) -> str:
+    """And the signs."""
+    signs = "are measured from the zero of the potentials, and V < 0 attracts"
+    if system.units is None:
+        return f"hbar = 1; energies {signs}"
+    return (
+        "masses in {mass}, lengths in {length}; energies in {energy} ".format(**system.units)
+        + signs
+    )
+
+
+def problem_in_words(system: System) -> list[str]:
+    """A line for the particles, one for their space if it is not the line, and one a potential."""
+    masses = ", ".join(f"{mass:g}" for mass in system.masses)
+    lines = [f"Mass{'es' * (system.bodies > 1)} {masses} ({units_in_words(system)})"]
+    space = []
+    if system.dimension > 1:
+        space.append(f"{system.dimension}D, angular momentum {system.angular_momentum}")
+    if system.domain:
+        space.append("domain from {:g} to {:g}".format(*system.domain))
+    if system.charges:
+        space.append(f"charges {', '.join(f'{charge:g}' for charge in system.charges)}")
+    lines += [f"Space: {'; '.join(space)}"] * bool(space)
+    named = {f"Pair {i}-{j}": v for (i, j), v in system.pairs.items()}
+    named |= {} if system.potential is None else {"Potential": system.potential}
+    return lines + [
+        f"{name}: {'; plus '.join(map(_in_words, terms(v)))}" for name, v in named.items()
+    ]
+
+
+def _in_words(potential: Potential) -> str:
+    if isinstance(potential, Shape):
+        words = f"{potential.name}, V = -beta f with beta = {potential.beta:.12g}"
+        if (potential.width, potential.center) != (1, 0):
+            words += f", width {potential.width:g}, center {potential.center:g}"
+        return words
+    if isinstance(potential, Formula):
+        parameters = parameters_as_written(potential)
+        values = "".join(f", {name} = {value:g}" for name, value in parameters.items())
+        return f"V = {' '.join(potential.text.split())}{values}"
+    if not isinstance(potential, Table):
+        return "a Python function"
+    span = (
+        f"from x = {potential.x[0]:g} to {potential.x[-1]:g}{', mirrored' * bool(potential.mirror)}"
+    )
+    words = f"a table of {len(potential.x)} rows {span}, {potential.interpolation} in between"
+    if tail := potential._tail:
+        words += f", then {tail.limit:.9g} - C/x^{tail.power:.3g}"
+    return words

@@ -1,0 +1,39 @@
+"""A problem of the validation, with a way to its answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from softiga import System
+
+from ..sine_basis import Array
+
+
+@dataclass(frozen=True)
+class Case:
+    """`answer` gives the energies that `states` asks for, and their own uncertainty.
+
+    Attributes:
+        scale: the tolerances are in this unit, which keeps them above round-off in a deep well.
+        rounding: how far the answer is off by design, as a printed one is.
+    """
+
+    name: str
+    system: System
+    states: Any
+    source: str
+    answer: Callable[[], tuple[Array, Array]]
+    scale: float = 1.0
+    rounding: Array | float = 0.0
+
+
+def exactly(
+    name: str, system: System, energies: Any, states: Any = "all", scale: float = 1
+) -> Case:
+    """With an answer in closed form."""
+    values = np.array(energies, dtype=float)
+    return Case(
+        name, system, states, "exact values", lambda: (values, np.zeros(len(values))), scale
+    )
