@@ -25,6 +25,7 @@ _SPARE_VECTORS = 20  # of the Lanczos basis, which at that distance gain eight d
 _DEPTH_RATIO = 1e3  # of the two ends of a slice below the continuum
 _SPLIT = 0.5 - np.euler_gamma / 50  # near the middle, and never on a round eigenvalue
 _NARROWEST = 1e-12  # relative; a slice that is still crowded then holds a degenerate level
+_SPARE_STATES = 10  # are enough within the margin, which in a long box may hold thousands
 _ATTEMPTS = 6
 
 
@@ -72,7 +73,7 @@ class SlicedSpectrum:
             return ceiling([values for values, _ in parts], count, low, cutoff, margin)
 
         for start, end in self._slices(low, high):
-            if start > top():
+            if start > top() or self._below(start) >= (count or math.inf) + _SPARE_STATES:
                 break
             parts.append(self._between(start, end))
         values, vectors = (np.concatenate(each) for each in zip(*parts, strict=True))

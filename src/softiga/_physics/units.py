@@ -17,19 +17,20 @@ KINDS = ("energy", "length", "mass")
 
 _SPELLINGS = {
     "energy": {
-        "hartree": "eh e_h ha au a.u. a.u atomicunits",
+        "hartree": "eh ha au a.u. a.u atomicunits",
+        "mhartree": "meh mha millihartree",
         "rydberg": "ry ryd",
         "eV": "electronvolt",
-        "cm-1": "1/cm /cm wavenumber cm⁻¹ icm",
+        "cm-1": "1/cm /cm wavenumber cm⁻¹ icm cm1 invcm percm",
         "K": "kelvin",
         "uK": "µk μk",
         "Hz": "hertz",
         "J": "joule",
-        "kJ/mol": "kjmol-1",
-        "kcal/mol": "kcalmol-1",
+        "kJ/mol": "kjmol-1 kjmol kjpermol",
+        "kcal/mol": "kcalmol-1 kcalmol kcalpermol",
     },
     "length": {
-        "bohr": "a0 a_0 au a.u. a.u atomicunits",
+        "bohr": "a0 au a.u. a.u atomicunits",
         "angstrom": "a å aa ang angs angst ångström ångstrom angstroem",
         "nm": "nanometer nanometre",
         "um": "µm μm micron",
@@ -37,7 +38,7 @@ _SPELLINGS = {
         "m": "meter metre",
     },
     "mass": {
-        "electron": "me m_e electronmass au a.u. a.u atomicunits",
+        "electron": "me electronmass au a.u. a.u atomicunits",
         "amu": "u da dalton g/mol",
         "MeV": "mev/c2",
         "GeV": "gev/c2",
@@ -60,6 +61,7 @@ def _sizes() -> dict[str, dict[str, float]]:
     return {
         "energy": {
             "hartree": hartree,
+            "mhartree": hartree / 1e3,
             "rydberg": hartree / 2,
             **family("eV", c.eV, "m", "", "k", "M", "G"),
             "cm-1": 100 * c.h * c.c,
@@ -88,7 +90,7 @@ def _sizes() -> dict[str, dict[str, float]]:
 
 def known_unit(kind: str, text: object) -> str | None:
     """The name of a unit, however it is spelt; None if it is none, or could be two."""
-    bare = re.sub(r"[\s^(){}*]", "", str(text)).replace("−", "-").replace("²", "2")
+    bare = re.sub(r"[\s^(){}*,;_]", "", str(text)).replace("−", "-").replace("²", "2")
     if bare in _sizes()[kind]:
         return bare
     word = bare.lower()
@@ -105,8 +107,7 @@ def checked_units(units: Any, kinds: tuple[str, ...] = KINDS) -> dict[str, str]:
     """With one name for each of these kinds, under its usual spelling."""
     if not isinstance(units, Mapping):
         raise InputError(
-            f"units must name the unit of {' and of '.join(kinds)}, as in "
-            "{energy: eV, length: angstrom, ...}"
+            f"units: name one for each of {', '.join(kinds)}, as in {{energy: eV, ...}}"
         )
     given = {str(kind).strip().lower(): text for kind, text in units.items()}
     for kind in given:

@@ -187,16 +187,16 @@ def in_units(table: Table, units: Units | None) -> Table:
         raise InputError("the table has units, so the problem needs its own")
     if units is not None and (table.units or table._file_units):
         named = table._file_units
-        own = table.units or {kind: named.unit(kind, units) for kind in COLUMN_KINDS if named}
-        changes = [f"{own[k]} to {units[k]}" for k in COLUMN_KINDS if own[k] != units[k]]
+        own = table.units or (named.units(units) if named else units)
+        converted = any(own[kind] != units[kind] for kind in COLUMN_KINDS)
         name = f"The table {named.file}" if named else "The table"
-        told = f"{name} was converted from {', and '.join(changes)}."
+        told = f"{name} was read in {own['length']} and {own['energy']}, and converted."
         table = replace(
             table,
             x=table.x * ratio("length", own["length"], units["length"]),
             values=table.values * ratio("energy", own["energy"], units["energy"]),
             units=None,
-            _file_remarks=table._file_remarks + (told,) * bool(changes),
+            _file_remarks=table._file_remarks + (told,) * converted,
             _file_units=None,
         )
     table(0.0)

@@ -14,7 +14,7 @@ from . import table_header
 from .table_columns import Column, checked_columns, matches, place_of
 from .table_order import check_one_curve, is_monotonic
 from .table_rows import NUMBER, Line, split_lines
-from .table_units import FileUnits
+from .table_units import COLUMN_KINDS, FileUnits, unit_after_underscore
 
 MAX_BYTES = 4_000_000
 MAX_ROWS = 20_000
@@ -232,7 +232,8 @@ def _units(
         under = [line.cells for line in lines if len(line.cells) > max(places)]
         columns = [
             table_header.units_of_column(header.names[i], [cells[i] for cells in under])
-            for i in places
+            or unit_after_underscore(kind, header.names[i])
+            for kind, i in zip(COLUMN_KINDS, places, strict=True)
         ]
     mentioned = table_header.units_in_text(line.text for line in above)
     return FileUnits(file, (columns[0], columns[1]), mentioned)

@@ -19,20 +19,25 @@ _NOISE = 1e-12  # relative; a dip below it may be cancellation in the formula
 _LEAST_STRENGTH = 1e-10  # depth width^2 / kappa of a well that binds by a resolvable energy
 
 
-def length_unit(potential: Potential, points: Array, kappa: float) -> float:
+def length_unit(
+    potential: Potential, points: Array, kappa: float, walls: tuple[float, float]
+) -> float:
     """A power of 2 near the distance within which V does half its changing; 1 if that will do.
 
-    V is looked at on a wide grid, and at some further points.
+    V is looked at between the walls, on a wide grid and at some further points.
     """
     x = np.unique(np.concatenate([-_OUTWARD, points, _OUTWARD]))
+    x = x[(x > walls[0]) & (x < walls[1])]
     values = sample(potential, x)
     x, values = x[np.isfinite(values)], values[np.isfinite(values)]
     if len(x) < 2 or not np.ptp(values / 2):
         return 1.0
     heights = values / 2 - values.min() / 2  # halved, so that nothing overflows
-    if min(heights[0], heights[-1]) > 0:
+    ends = np.where(np.isfinite(walls), np.inf, heights[[0, -1]])
+    if ends.min() > 0:
         heights = np.minimum(heights, _HEADROOM * zero_point(x, heights, kappa))
-    if max(heights[0] - heights[1], heights[-1] - heights[-2]) > _STILL_RISING * heights.max():
+    gains = (heights[[0, -1]] - heights[[1, -2]])[np.isinf(walls)]
+    if (gains > _STILL_RISING * heights.max()).any() and ends.min() > 0:
         heights = np.minimum(heights, _LOW_LEVELS * zero_point(x, heights, kappa))
     distances = np.maximum(-x[:-1], x[1:])
     order = np.argsort(distances)

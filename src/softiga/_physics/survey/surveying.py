@@ -40,7 +40,7 @@ def sampled(
 ) -> SurveyedPotential:
     """Of a potential that has no contact, and is constant past the walls."""
     near = _around(_told(potential, "_landmarks"), *walls)
-    unit = length_unit(potential, near, kappa)
+    unit = length_unit(potential, near, kappa, walls)
     if (room := walls[1] - walls[0]) < unit:
         unit = 2.0 ** round(math.log2(room))
     return _sampled(potential, kappa, unit, walls)

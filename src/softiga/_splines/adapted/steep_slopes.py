@@ -25,7 +25,9 @@ def turning_points(
     On the forbidden side these fall as the state does.
     """
     for i in np.flatnonzero(np.diff(allowed))[:_MOST_TURNS]:
-        first, last = t[np.clip([i - 2, i + 3], 1, len(t) - 1)][:: 1 if allowed[i] else -1]
+        first, last = t[np.clip([i - 2, i + 3], np.sum(t == 0), len(t) - 1)][
+            :: 1 if allowed[i] else -1
+        ]
         close = np.linspace(first, last, _POINTS_A_TURN)
         squares = heights(close)
         phases = np.cumsum(np.sqrt(np.maximum(squares, 0))) * abs(close[1] - close[0])
@@ -35,8 +37,9 @@ def turning_points(
 def past_the_core(t: Array, heights: Heights, first_contact: float) -> int:
     """The index of the point at which the ray may start: the last one deep in a core, or 0."""
     squares = heights(t)
-    squares[0] = squares[1]  # the end itself may be a pole
-    outside = np.flatnonzero((squares <= 0) | (t >= first_contact)).min(initial=len(t) - 1)
+    squares[t == 0] = squares[t > 0][0]  # the end itself may be a pole
+    outside = np.flatnonzero((squares <= 0) | (t >= first_contact))[:1].sum()  # or 0
     rates = np.sqrt(np.maximum(squares[: outside + 1], 0))
     phases = np.minimum(rates[1:], rates[:-1]) * np.diff(t[: outside + 1])
-    return int(np.flatnonzero(np.cumsum(phases[::-1])[::-1] > _DEAD).max(initial=0))
+    dead = (np.cumsum(phases[::-1])[::-1] > _DEAD) & (t[:outside] > 0)
+    return int(np.flatnonzero(dead).max(initial=0))
