@@ -25,7 +25,7 @@ def test_a_result_opens_with_all_that_it_holds_and_is_saved_again(path, tmp_path
             "converged", "searched_to", "parities", "statistics", "notices",
         ):  # fmt: skip
             np.testing.assert_equal(getattr(result, name), stored.get(name), err_msg=name)
-        assert list(result.system.masses) == stored["system"]["masses"]
+        assert list(result.system.masses) == list(map(float, stored["system"]["masses"]))
         assert result.discretization.degree == stored["discretization"]["degree"]
 
 
@@ -92,3 +92,15 @@ def test_the_configuration(root):
     schema = root / "workflow/schemas/config.schema.yaml"
     settings = config.checked(config.load_yaml(DATA / "config_1.yaml"), schema)
     assert settings["meshes"]["three_body"]["half_width"] == 20.4936
+
+
+@pytest.mark.parametrize("name", ["3_molecule", "3_disk"])
+def test_a_result_of_one_coordinate_keeps_its_space_and_potential(name):
+    result = load(DATA / f"result_{name}.npz")
+    system = result.system
+    assert (system.dimension, system.units is None) == ((2, True) if "disk" in name else (3, False))
+    r, step = np.linspace(0, 3 if "disk" in name else 12, 200_001, retstep=True)
+    potential = system.potential or system.pairs[1, 2]
+    density = step * result.wavefunction(0, r[1:]) ** 2
+    assert density.sum() == pytest.approx(1, abs=1e-6)
+    assert density @ potential(r[1:]) == pytest.approx(result.potential[0], rel=1e-6)

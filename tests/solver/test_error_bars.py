@@ -28,8 +28,9 @@ def test_a_box_with_tall_walls(height, center):
 @pytest.mark.parametrize("family", [name for name in trials.NAMES if name != "shared_box"])
 def test_seeded_trials(family):
     # The ramp and the core have a step at the origin of the mesh, and these seeds one far from 0.
-    far_steps = {"ramp": [79, 96], "hard_core": [28, 40]}
-    for seed in [*range(1000, 1004), *far_steps.get(family, [])]:
+    # The Morse curves lie far up a towering core, and the oscillator is in SI units.
+    hard = {"ramp": [79, 96], "hard_core": [28, 40], "morse_curve": [204, 560], "oscillator": [15]}
+    for seed in [*range(1000, 1004), *hard.get(family, [])]:
         outcome = trials.outcome(family, seed)
         assert (outcome["miscount"], outcome["given_up"]) == (0, 0)
         assert outcome["excess"] < 1

@@ -5,6 +5,8 @@ import pytest
 
 from softiga_studies import config_files
 from softiga_studies.config import ConfigError
+from softiga_studies.plots import sweep as sweep_plot
+from softiga_studies.sweeps import batch, table
 from softiga_studies.sweeps.points import Sweep
 
 TEXT = """# Pöschl-Teller
@@ -56,3 +58,36 @@ def test_configfile_is_read_by_the_same_rules(checkout):
     checkout.run("results/sweeps/s.csv", "--configfile", "s.yaml")
     energies = pd.read_csv(checkout.path / "results/sweeps/s.csv")["energy"]
     assert energies.tolist() == pytest.approx([-8, -2, -0.5], abs=1e-8)
+
+
+def test_the_keys_of_one_coordinate_can_be_swept(tmp_path):
+    problem = {
+        "masses": [1, "inf"], "charges": [-1, 1], "dimension": 3, "states": 1,
+        "units": {"energy": "hartree", "length": "bohr", "mass": "electron"},
+    }  # fmt: skip
+    vary = {"angular_momentum": [0, 1], "charges.2": [1, 2]}
+    atoms = solved(tmp_path, problem, vary)
+    assert atoms["energy"].tolist() == pytest.approx([-0.5, -2, -0.125, -0.5], abs=1e-8)
+    assert set(atoms["energy_unit"]) == {"hartree"}
+    figure = sweep_plot.draw(atoms, {"name": "s", "vary": vary})
+    assert figure.axes[0].get_ylabel() == "energy (hartree)"
+
+    contact = {"masses": [0.5], "potential": [{"shape": "contact", "scattering_length": 1}]}
+    pairs = solved(tmp_path, contact, {"potential.1.scattering_length": [2, -2]})
+    assert pairs["scattering_length"].tolist() == pytest.approx([2, -2])
+    assert pairs.loc[0, ["energy", "rms_0_1"]].tolist() == pytest.approx([-0.25, 2**0.5], abs=1e-6)
+
+
+def solved(folder, problem, vary):
+    points = Sweep("s", {"problem": problem, "vary": vary})
+    parts = (batch.compute(part, folder / "b.parquet", "") for part in points.batches.values())
+    return table.gathered(points.spec, parts)
+
+
+def test_a_table_in_a_sum_is_part_of_a_point_s_fingerprint(tmp_path):
+    problem = {"bodies": 2, "potential": [{"formula": "x^2"}, {"table": str(tmp_path / "v.dat")}]}
+    names = set()
+    for text in ("-1 0\n1 1", "-1 0\n1 2"):
+        (tmp_path / "v.dat").write_text(text)
+        names |= Sweep("s", {"problem": problem, "vary": {"states": [1]}}).batches.keys()
+    assert len(names) == 2

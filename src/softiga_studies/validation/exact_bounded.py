@@ -56,7 +56,10 @@ def round_well(depth: float, nu: float) -> Array:
         outside = q * special.kve(nu - 1, q) / special.kve(nu, q)
         return k * special.jv(nu - 1, k) + outside * special.jv(nu, k)
 
-    faint, others = roots(mismatch, -60, -5), roots(mismatch, -5, math.log(depth - 0.5) / 2)
+    faint, others = (
+        roots(mismatch, -60, -5),
+        roots(mismatch, -5, math.log(depth - min(depth / 2, 0.5)) / 2),
+    )
     return -np.exp(2 * np.r_[faint, others])[::-1]
 
 

@@ -70,7 +70,7 @@ class Table:
             raise InputError(
                 f"the table starts at x = {x[0]:g}, inside its well, so V for x < {x[0]:g} is "
                 "ambiguous: set mirror to true for V(-x) = V(x), or to false to hold the first "
-                "value"
+                "value (in 2D and 3D either will do)"
             )
         self._check_continuation(len(x))
         if self.units is not None:

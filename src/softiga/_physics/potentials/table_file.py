@@ -14,7 +14,7 @@ from . import table_header
 from .table_columns import Column, checked_columns, matches, place_of
 from .table_order import check_one_curve, is_monotonic
 from .table_rows import NUMBER, Line, split_lines
-from .table_units import COLUMN_KINDS, FileUnits, unit_after_underscore
+from .table_units import COLUMN_KINDS, FileUnits, column_units
 
 MAX_BYTES = 4_000_000
 MAX_ROWS = 20_000
@@ -231,8 +231,7 @@ def _units(
         lines = (line for line in above if line.number > header.line.number and not line.comment)
         under = [line.cells for line in lines if len(line.cells) > max(places)]
         columns = [
-            table_header.units_of_column(header.names[i], [cells[i] for cells in under])
-            or unit_after_underscore(kind, header.names[i])
+            column_units(kind, header.names[i], [cells[i] for cells in under])
             for kind, i in zip(COLUMN_KINDS, places, strict=True)
         ]
     mentioned = table_header.units_in_text(line.text for line in above)

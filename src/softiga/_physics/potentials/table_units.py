@@ -7,7 +7,7 @@ from typing import NamedTuple
 from softiga._errors import InputError
 from softiga._physics.units import Units, known_unit
 
-from .table_header import units_in_text
+from .table_header import units_in_text, units_of_column
 
 COLUMN_KINDS = ("length", "energy")
 _LABEL = re.compile(r"[A-Z][A-Z0-9+*(,-]*|[A-Za-z]\w*[\d=].*")  # as in E(CCSD) or V(j=0): no unit
@@ -67,7 +67,13 @@ class FileUnits(NamedTuple):
         )
 
 
-def unit_after_underscore(kind: str, name: str) -> list[str]:
+def column_units(kind: str, name: str, under: Sequence[str]) -> list[str]:
+    """What a column's name, and the cells under it, may give as its unit."""
+    suffix = _after_underscore(kind, name)
+    return suffix + [text for text in units_of_column(name, under) if text not in "".join(suffix)]
+
+
+def _after_underscore(kind: str, name: str) -> list[str]:
     """The end of a name such as R_a0 or V_kJ_mol, if it is or may be a unit; not that of E_hf."""
     parts = name.split("_")
     ends = ["_".join(parts[n:]) for n in range(1, len(parts))]

@@ -18,6 +18,7 @@ from .surveyed_potential import SurveyedPotential
 from .tails import tail
 
 MAX_BREAKPOINTS = 100
+_STIFF = 1e-12  # kappa / (beta width^2) of a spring whose states are far smaller than its width
 _NO_WALLS = (-math.inf, math.inf)
 _PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
 _NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
@@ -47,13 +48,17 @@ def sampled(
 
 
 def _of_shape(potential: Shape, kappa: float) -> SurveyedPotential:
-    height = abs(potential.beta) or 1
+    height, width = abs(potential.beta) or 1, potential.width
+    if potential.name == "harmonic" and kappa < _STIFF * height * width**2:
+        # Its width is no length of the problem, so it is surveyed at that of its ground state.
+        natural = (kappa * width**2 / height) ** 0.25
+        height, width = height * (natural / width) ** 2, natural
     # Only the cut-off of a wall depends on the mass, and only if the wall is very soft.
-    decade = math.ceil(math.log10(kappa) - math.log10(height) - 2 * math.log10(potential.width))
+    decade = math.ceil(math.log10(kappa) - math.log10(height) - 2 * math.log10(width))
     unit = _unit_shape(
         potential.name, float(np.sign(potential.beta)), min(decade, 80) * (decade > 6)
     )
-    return unit.mapped(potential, potential.center, potential.width, height)
+    return unit.mapped(potential, potential.center, width, height)
 
 
 @lru_cache(maxsize=64)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from softiga._eigen.banded import Cholesky, cholesky
+from softiga._errors import MAX_STATES
 from softiga._physics.orderings import PatchLayout, Ray
 from softiga._splines.axis import Axis
 from softiga._splines.patch import Patch
@@ -53,6 +54,19 @@ class Indicators:
 
 def indicators(multipatch: Multipatch, vectors: Array) -> Indicators:
     """Of vectors with norm 1."""
+    starts = range(0, max(len(vectors), 1), MAX_STATES)  # more at a time would take gigabytes
+    parts = [_indicators(multipatch, vectors[start : start + MAX_STATES]) for start in starts]
+    mesh, weight, wall = (
+        {
+            ray: np.concatenate([getattr(part, name)[ray] for part in parts])
+            for ray in multipatch.axes
+        }
+        for name in ("mesh", "weight", "wall")
+    )
+    return Indicators(mesh, weight, wall, np.concatenate([part.rounding for part in parts]))
+
+
+def _indicators(multipatch: Multipatch, vectors: Array) -> Indicators:
     count, layout = len(vectors), multipatch.layout
     mesh, weight = (
         {r: np.zeros((count, len(a.points))) for r, a in multipatch.axes.items()} for _ in "mw"
