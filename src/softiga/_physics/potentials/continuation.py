@@ -13,7 +13,7 @@ from softiga._types import Array
 
 VAN_DER_WAALS = 6.0  # the power of a tail between neutral atoms, and the least that is guessed
 _STEEPEST_POWER = 40.0  # a table that has all but levelled off shows only its rounding
-_TALLEST = 200  # e-folds of a wall, which is level past them in place of overflowing
+_TALLEST = 500  # e-folds of a wall, which is level past them in place of overflowing
 _STEP = 1e-3  # of the end's interval; one-sided differences over it are exact for a cubic
 
 

@@ -20,7 +20,8 @@ from softiga._types import Array
 _POINTS = 10  # a panel; with the next two constants its error is at round-off
 _RADIANS, _GROWTH = 1.5, 1.5  # the most phase across a panel, and its ends' ratio beside a pole
 _FORGOTTEN = 25  # e-folds of a barrier, behind which nothing shows in double precision
-_MAX_PANELS = 200_000
+_CLOSER_LOOKS, _PARTS_A_LOOK = 2, 4
+_MOST_ADDED = 10_000  # panels, which is some five for each of the most levels that a solve finds
 
 
 @dataclass(frozen=True)
@@ -75,19 +76,35 @@ def panels(equation: Equation, end: float) -> Array:
     edges = np.unique(np.concatenate([v.x, v.cuts, places, tail_points(v), graded, [start, end]]))
     edges = edges[(edges >= start) & (edges <= end)]
 
-    strengths, widths = equation.strength(gauss(edges, 4)[0]), np.diff(edges)
-    decays = np.sqrt(np.maximum(strengths.min(axis=1), 0))
-    behind = np.cumsum((decays * widths)[::-1])[::-1]
-    if behind[0] > _FORGOTTEN and (equation.vanishes or behind[0] > 2 * _FORGOTTEN):
-        first = np.flatnonzero(behind > _FORGOTTEN)[-1]
-        edges, strengths = edges[first:].copy(), strengths[first:]
-        edges[0] = max(edges[0], edges[1] - _FORGOTTEN / decays[first])
-    phases = np.sqrt(np.abs(strengths).max(axis=1)) * np.diff(edges)
-    parts = np.maximum(np.ceil(phases / _RADIANS), 1)
-    if parts.sum() > _MAX_PANELS:
-        raise InputError(
-            f"its wave at zero energy needs more than the limit of {_MAX_PANELS} steps"
-        )
+    for _ in range(_CLOSER_LOOKS):  # on a steep slope, a panel's least height tells too little
+        edges = _past_barriers(equation, edges)
+        edges = _split(edges, np.minimum(_parts(equation, edges), _PARTS_A_LOOK))
+    edges = _past_barriers(equation, edges)
+    parts = _parts(equation, edges)
+    if parts.sum() - len(parts) > _MOST_ADDED:
+        raise InputError("the well is too deep for a scattering length: it has thousands of levels")
+    return _split(edges, parts)
+
+
+def _past_barriers(equation: Equation, edges: Array) -> Array:
+    """Without what lies behind so much of a barrier that it no longer shows."""
+    decays = np.sqrt(np.maximum(equation.strength(gauss(edges, 4)[0]).min(axis=1), 0))
+    behind = np.cumsum((decays * np.diff(edges))[::-1])[::-1]
+    if behind[0] <= _FORGOTTEN * (1 if equation.vanishes else 2):
+        return edges
+    first = np.flatnonzero(behind > _FORGOTTEN)[-1]
+    return np.union1d(
+        max(edges[first], edges[first + 1] - _FORGOTTEN / decays[first]), edges[first + 1 :]
+    )
+
+
+def _parts(equation: Equation, edges: Array) -> Array:
+    """Into how many each panel must be split."""
+    rates = np.sqrt(np.abs(equation.strength(gauss(edges, 4)[0])).max(axis=1))
+    return np.maximum(np.ceil(rates * np.diff(edges) / _RADIANS), 1)
+
+
+def _split(edges: Array, parts: Array) -> Array:
     marks = np.append(0, np.cumsum(parts))
     return np.unique(np.interp(np.arange(marks[-1] + 1), marks, edges))
 
