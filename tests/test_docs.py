@@ -16,7 +16,8 @@ from softiga._io.schema import DiscretizationSection, PotentialSection, ProblemF
 from softiga._physics.potentials.shapes import SHAPES
 from softiga_studies import claims, config
 from softiga_studies.sweeps.points import Sweep
-from softiga_studies.validation import problems, trials
+from softiga_studies.validation import trials
+from softiga_studies.validation.run import GROUPS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -42,6 +43,7 @@ def test_an_example_solves(path, capsys):
 @having("pycon")
 def test_python_sessions_give_what_they_show(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    main(["example", "diatomic"])
     text = "\n".join(blocks(page, "pycon"))
     session = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
@@ -50,14 +52,20 @@ def test_python_sessions_give_what_they_show(page, tmp_path, monkeypatch):
 
 def test_the_tutorial_s_problems_solve_and_print_its_table(command):
     page = ROOT / "docs/tutorial.md"
+    main(["example", "diatomic"])
     runs = [command(text) for text in blocks(page, "yaml")]
-    assert [run.status for run in runs] == [0, 0, 0]
-    shown, printed = (
-        np.array(re.findall(r"^ +\d+ +(\S+) +(\S+)", text, re.M), dtype=float)
-        for text in (blocks(page, "text")[0], runs[0].out)
-    )
-    assert shown.shape == printed.shape == (6, 2)
-    assert (abs(shown[:, 0] - printed[:, 0]) <= shown[:, 1] + printed[:, 1]).all()
+    assert [run.status for run in runs] == [0] * 5
+    trio, table, molecule = blocks(page, "text")
+    assert table in Path("diatomic.dat").read_text()
+    assert blocks(page, "yaml")[-1] in Path("diatomic.yaml").read_text()
+    for text, run, count in ((trio, runs[0], 6), (molecule, runs[-1], 10)):
+        shown, printed = (
+            np.array(re.findall(r"^ +(\d+) +(\S+) +(\S+)", each, re.M), dtype=float)
+            for each in (text, run.out)
+        )
+        assert len(printed) == shown[-1, 0] + 1 == count
+        printed = printed[shown[:, 0].astype(int)]
+        assert (abs(shown[:, 1] - printed[:, 1]) <= shown[:, 2] + printed[:, 2]).all()
 
 
 def test_the_sweep_of_the_manual_is_the_example():
@@ -107,8 +115,7 @@ def test_the_gallery_has_the_captions_of_the_report():
 
 
 def test_the_manual_counts_the_validated_problems():
-    groups = re.findall(r"^def ([a-z]\w+)\(\)", Path(problems.__file__).read_text(), re.M)
-    cases = [case for group in groups for case in getattr(problems, group)()]
+    cases = [case for group in GROUPS.values() for case in group()]
     for page in ("README.md", "docs/method.md"):
         text = " ".join((ROOT / page).read_text().split())
         assert f"energies of {len(cases)} problems" in text

@@ -58,6 +58,29 @@ def test_levels_that_are_degenerate_to_round_off_are_all_found():
     holds(solve(alone(twins, domain=(-5, INF))), [-4, -4, -1, -1])
 
 
+@pytest.mark.parametrize("cells", [2, 3, 5])
+def test_many_exactly_degenerate_levels(cells):
+    """Equal boxes behind partitions that nothing passes."""
+    partitions = " or ".join(f"abs(x - {4 * n}) < 1" for n in range(1, cells))
+    system = alone(f"where({partitions}, 1e40, 0)", domain=(1, 4 * cells - 1))
+    levels = np.repeat(np.pi * np.arange(1, 7) / 2, cells) ** 2
+    holds(solve(system, states=6 * cells, tolerance=1e-6), levels)
+
+
+def test_a_band_of_a_deep_lattice_that_round_off_cannot_part():
+    result = solve(alone("400*cos(2*x)", domain=(0, 42 * np.pi)), states=42, tolerance=0.1)
+    holds(result, np.full(42, special.mathieu_b(1, 200)))
+
+
+def test_rydberg_states_above_a_deep_well():
+    result = solve(alone("-1e3*exp(-r^2) - 1e-4/r", dimension=3), states=15)
+    assert (len(result.energies), result.converged) == (15, True)
+    # So weak a charge has the levels of hydrogen, but for a defect of order a / Bohr radius.
+    assert result.energies[-1] / result.energies[-2] == pytest.approx(
+        (1 - 1 / round(5e-5 / np.sqrt(-result.energies[-1]))) ** 2, rel=1e-3
+    )
+
+
 def test_a_box_much_longer_than_its_well():
     result = solve(alone(Shape("poschl_teller", 2), domain=(-1e5, 1e5)), states=3, tolerance=1e-14)
     # The well reflects nothing and advances the phase by 2 / k, as if the box were 2 shorter.

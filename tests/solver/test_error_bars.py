@@ -9,7 +9,7 @@ from scipy import optimize
 from softiga import ConvergenceError, Formula, Shape, System, solve
 from softiga._eigen import davidson
 from softiga._physics.potentials.shapes import SHAPES
-from softiga_studies.validation import trials, written_out
+from softiga_studies.validation import spectral_elements, trials, written_out
 
 
 @pytest.mark.parametrize("height", [1e6, 1e12, 1e14, 1e15, 1e18, 1e20, 1e22, 1e30])
@@ -28,8 +28,14 @@ def test_a_box_with_tall_walls(height, center):
 @pytest.mark.parametrize("family", [name for name in trials.NAMES if name != "shared_box"])
 def test_seeded_trials(family):
     # The ramp and the core have a step at the origin of the mesh, and these seeds one far from 0.
+    # Seed 98 has a degenerate level on a long mesh.
     # The Morse curves lie far up a towering core, and the oscillator is in SI units.
-    hard = {"ramp": [79, 96], "hard_core": [28, 40], "morse_curve": [204, 560], "oscillator": [15]}
+    hard = {
+        "ramp": [79, 96],
+        "hard_core": [28, 40, 98],
+        "morse_curve": [204, 560],
+        "oscillator": [15],
+    }
     for seed in [*range(1000, 1004), *hard.get(family, [])]:
         outcome = trials.outcome(family, seed)
         assert (outcome["miscount"], outcome["given_up"]) == (0, 0)
@@ -47,3 +53,20 @@ def test_a_failure_of_lapack_is_no_result(monkeypatch):
     monkeypatch.setattr(davidson.lapack, "dsyev", lambda *a, **k: (*dsyev(*a, **k)[:2], 1))
     with pytest.raises(ConvergenceError, match="broke down"):
         solve(System.three_body(Shape("gaussian"), 1), states=1)
+
+
+@pytest.mark.parametrize("seed", [11, 31, 131, 166])
+def test_a_narrow_feature_in_a_trap(seed):
+    random = np.random.default_rng(seed)
+    count = random.integers(1, 3)
+    heights, places = random.uniform(-8, 8, count), random.uniform(-3, 3, count)
+    widths, spring = 10 ** random.uniform(-1.3, 0, count), 10 ** random.uniform(-1.3, 0)
+
+    def potential(x):
+        return spring * x**2 + np.exp(-((np.subtract.outer(x, places) / widths) ** 2)) @ heights
+
+    states, edges = int(random.integers(1, 6)), np.sinh(np.linspace(-2, 2, 300)) * 6
+    levels = spectral_elements.levels(potential, 1, edges, 12, states)
+    for tolerance in (1e-2, 1e-4, 1e-8):
+        result = solve(System((1, 1), {(1, 2): potential}), states=states, tolerance=tolerance)
+        assert (abs(result.energies - levels) <= result.errors).all()

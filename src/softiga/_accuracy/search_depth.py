@@ -21,7 +21,7 @@ def search_depth(breakup: Breakup, tolerance: float) -> float:
         return 0.0
     aim = (_TWO_BODIES if system.bodies == 2 else _MORE_BODIES) * scale
     blur = _THRESHOLD_ERRORS * breakup.error + _THRESHOLD_ROUND_OFF * abs(threshold)
-    if not system.space.bounded or breakup.endless:
+    if not system.space.bounded:
         return max(min(tolerance, aim), blur, _SCALE_ROUND_OFF * scale)
     # The last level of a deep well is bound by about kappa / range^2, which may be far less than
     # the depth's round-off. The eigen-solver of a bounded space resolves it all the same.

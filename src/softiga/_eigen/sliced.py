@@ -6,7 +6,7 @@ that is bound by 1e-18 of the depth of its well is found as surely as the lowest
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from scipy.sparse import linalg
 from softiga._errors import MAX_STATES_OF_ONE_COORDINATE, ConvergenceError, check_number_of_states
 from softiga._types import Array
 
-from .pencil import Eigenpairs, ceiling
+from .pencil import Eigenpairs
 
 _CROWD = 40  # eigenvalues in and beside a slice; more cost more in orthogonalization than a split
 _BESIDE = (
@@ -24,9 +24,9 @@ _BESIDE = (
 _SPARE_VECTORS = 20  # of the Lanczos basis, which at that distance gain eight digits a restart
 _DEPTH_RATIO = 1e3  # of the two ends of a slice below the continuum
 _SPLIT = 0.5 - np.euler_gamma / 50  # near the middle, and never on a round eigenvalue
-_NARROWEST = 1e-12  # relative; a slice that is still crowded then holds a degenerate level
-_SPARE_STATES = 10  # are enough within the margin, which in a long box may hold thousands
-_ATTEMPTS = 6
+_BLUR = 1e-11  # relative; well above what round-off does to an eigenvalue
+_RESIDUAL = 1e-8  # its square is the error of a level, in widths of the slice
+_ATTEMPTS, _BLOCK_STEPS = 3, 80  # each step gains a factor of 1.5 or more
 
 
 class SlicedSpectrum:
@@ -35,6 +35,7 @@ class SlicedSpectrum:
     def __init__(self, hamiltonian: sparse.csc_array, mass: sparse.csc_array, continuum: float):
         self._hamiltonian, self._mass, self._continuum = hamiltonian, mass, continuum
         self._size, self._counts = mass.shape[0], dict[float, int]()
+        self._most, self._floor = min(_CROWD, self._size // 3), -math.inf
 
     def _factor(self, shift: float) -> linalg.SuperLU:
         """Without pivoting, so that the diagonal of U has the inertia."""
@@ -53,50 +54,66 @@ class SlicedSpectrum:
         return self._counts[energy]
 
     def lowest(
-        self, count: int | None, cutoff: float, bottom: float, scale: float, margin: float
+        self,
+        count: int | None,
+        cutoff: float,
+        bottom: float,
+        scale: float,
+        margin: Callable[[Array], float],
     ) -> Eigenpairs:
-        """As `factorized.lowest_eigenpairs`. The lowest is within about `scale` of `bottom`."""
-        step = _SPLIT * max(scale, _NARROWEST * abs(bottom))
+        """All below the cutoff; or the lowest `count`, and any within `margin(last vector)` above.
+
+        The lowest eigenvalue is expected within about `scale` of `bottom`.
+        """
+        step = _SPLIT * max(scale, _BLUR * abs(bottom))
         low = min(bottom, cutoff) - step
         while self._below(low):
             low, step = low - 4 * step, 4 * step
-        high = cutoff
+        high, self._floor = cutoff, low
         if count is None:
             check_number_of_states(self._below(high), None, MAX_STATES_OF_ONE_COORDINATE)
         elif cutoff == math.inf:
             while self._below(low + step) < min(count, self._size // 2):
                 step *= 4
             high = low + 2 * step
-        parts = [Eigenpairs(np.empty(0), np.empty((0, self._size)))]
-
-        def top() -> float:
-            return ceiling([values for values, _ in parts], count, low, cutoff, margin)
-
+        values, vectors, top = np.empty(0), list[Array](), cutoff
         for start, end in self._slices(low, high):
-            if start > top() or self._below(start) >= (count or math.inf) + _SPARE_STATES:
+            if start > top:
                 break
-            parts.append(self._between(start, end))
-        values, vectors = (np.concatenate(each) for each in zip(*parts, strict=True))
-        return Eigenpairs(values[values <= top()], vectors[values <= top()])
+            found = self._between(start, end)
+            values, vectors = np.append(values, found.values), [*vectors, *found.vectors]
+            if count and len(values) >= count:
+                top = min(values[count - 1] + margin(vectors[count - 1]), cutoff)
+        kept = np.count_nonzero(values <= top)
+        return Eigenpairs(values[:kept], np.reshape(vectors[:kept], (kept, self._size)))
 
     def _slices(self, low: float, high: float) -> Iterator[tuple[float, float]]:
         """Ascending, and none of them empty."""
-        pending, most = [(low, high)], min(_CROWD, self._size // 3)
+        pending = [(low, high)]
         while pending:
             low, high = pending.pop()
             if not (inside := self._below(high) - self._below(low)):
                 continue
             deep, shallow = self._continuum - low, self._continuum - high
+            middle: float | None = None
             if deep > _DEPTH_RATIO * shallow:
                 middle = self._continuum - deep**_SPLIT * shallow ** (1 - _SPLIT)
-            elif high - low > _NARROWEST * max(abs(low), abs(high)) and (
-                inside > most or self._crowd(low, high) > most
-            ):
-                middle = low + _SPLIT * (high - low)
-            else:
+            elif inside > self._most or self._crowd(low, high) > self._most:
+                middle = self._gap(low, high)
+            if middle is None:
                 yield low, high
-                continue
-            pending += [(middle, high), (low, middle)]
+            else:
+                pending += [(middle, high), (low, middle)]
+
+    def _gap(self, low: float, high: float) -> float | None:
+        """A place to split a slice that round-off leaves on one side of every eigenvalue."""
+        blur = _BLUR * max(abs(low), abs(high), min(self._continuum - low, high - self._floor))
+        for share in (_SPLIT, _SPLIT - 0.2, _SPLIT + 0.2) if high - low > 10 * blur else ():
+            middle = low + share * (high - low)
+            if (count := self._below(middle - blur)) == self._below(middle + blur):
+                self._counts[middle] = count
+                return middle
+        return None
 
     def _crowd(self, low: float, high: float) -> int:
         beside = _BESIDE * (high - low)
@@ -106,24 +123,53 @@ class SlicedSpectrum:
         """Lanczos may see a degenerate level once. It is then run again, clear of what it found."""
         number, shift = self._below(high) - self._below(low), (low + high) / 2
         factor, found = self._factor(shift), Eigenpairs(np.empty(0), np.empty((0, self._size)))
-        basis = min(2 * self._crowd(low, high) + _SPARE_VECTORS, self._size)
-        reach = (high - low) / 2 + _NARROWEST * max(abs(low), abs(high))
-        for attempt in range(_ATTEMPTS):
+        crowd = self._crowd(low, high)
+        basis = min(2 * crowd + _SPARE_VECTORS, self._size)
+        for attempt in range(_ATTEMPTS if crowd <= self._most else 0):
             wanted = number - len(found.values)
             values, vectors = self._nearest(factor, shift, wanted, basis, found.vectors, attempt)
-            inside = np.abs(values - shift) <= reach
+            inside = (values >= low) & (values <= high)
             values = np.append(found.values, values[inside])
             order = np.argsort(values)
             found = Eigenpairs(values[order], np.vstack([found.vectors, vectors[inside]])[order])
             if len(values) == number:
                 return found
+        return self._as_a_block(factor, shift, number, min(crowd + _SPARE_VECTORS, self._size))
+
+    def _as_a_block(
+        self, factor: linalg.SuperLU, shift: float, number: int, width: int
+    ) -> Eigenpairs:
+        """Subspace iteration: slower, but sure of a band of levels that round-off cannot part."""
+        mass = self._mass
+        images = np.random.default_rng(0).uniform(-1, 1, (self._size, width))
+        images /= np.sqrt(mass.diagonal())[:, np.newaxis]
+        for _ in range(_BLOCK_STEPS):
+            block = _orthonormal(_orthonormal(images, mass), mass)
+            images = factor.solve(mass @ block)
+            inverses, rotation = np.linalg.eigh(block.T @ (mass @ images))
+            nearest = np.argsort(-np.abs(inverses))[:number]
+            nearest = nearest[np.argsort(1 / inverses[nearest])]
+            vectors, images = images @ rotation[:, nearest] / inverses[nearest], images @ rotation
+            steps = vectors - block @ rotation[:, nearest]
+            # Within a band the vectors may mix as they like; they must only stay within the block.
+            steps -= block @ (block.T @ (mass @ steps))
+            if len(nearest) == number and _norms(steps, mass).max() <= _RESIDUAL:
+                return Eigenpairs(
+                    shift + 1 / inverses[nearest], (vectors / _norms(vectors, mass)).T
+                )
         raise ConvergenceError(
-            f"the eigen-solver did not find all {number} states between {low:.6g} and {high:.6g}: "
+            f"the eigen-solver did not find all {number} states near {shift:.6g}: "
             "ask for fewer states or a looser tolerance"
         )
 
     def _nearest(
-        self, factor: linalg.SuperLU, shift: float, number: int, basis: int, known: Array, seed: int
+        self,
+        factor: linalg.SuperLU,
+        shift: float,
+        number: int,
+        basis: int,
+        known: Array,
+        attempt: int,
     ) -> Eigenpairs:
         """The eigenpairs nearest to the shift, but for some that are known."""
         mass, size = self._mass, self._size
@@ -132,7 +178,7 @@ class SlicedSpectrum:
             image = factor.solve(load)
             return image - (known @ (mass @ image)) @ known if len(known) else image
 
-        start = np.random.default_rng(seed).uniform(-1, 1, size) / np.sqrt(mass.diagonal())
+        start = np.random.default_rng(attempt).uniform(-1, 1, size) / np.sqrt(mass.diagonal())
         try:
             values, vectors = linalg.eigsh(
                 self._hamiltonian,
@@ -146,5 +192,20 @@ class SlicedSpectrum:
         except linalg.ArpackError:
             return Eigenpairs(np.empty(0), np.empty((0, size)))
         # The norm of M is all but blind to tiny elements and tall walls. One more step cleans them.
-        vectors = factor.solve(mass @ vectors) * (values - shift)
-        return Eigenpairs(values, (vectors / np.sqrt(np.sum(vectors * (mass @ vectors), axis=0))).T)
+        cleaned = factor.solve(mass @ vectors) * (values - shift)
+        # At a degenerate level, ARPACK may pass off a vector that has not converged.
+        repeats = np.abs(np.triu(cleaned.T @ (mass @ cleaned), 1)).max(axis=0)
+        sound = np.maximum(_norms(cleaned - vectors, mass), repeats) <= _RESIDUAL
+        return Eigenpairs(values[sound], (cleaned / _norms(cleaned, mass)).T[sound])
+
+
+def _norms(columns: Array, mass: sparse.csc_array) -> Array:
+    return np.sqrt(np.abs(np.sum(columns * (mass @ columns), axis=0)))
+
+
+def _orthonormal(columns: Array, mass: sparse.csc_array) -> Array:
+    """Less those that round-off cannot tell from the others."""
+    columns = columns / _norms(columns, mass)
+    weights, axes = np.linalg.eigh(columns.T @ (mass @ columns))
+    kept = weights > 1e-13 * weights[-1]
+    return columns @ (axes[:, kept] / np.sqrt(weights[kept]))

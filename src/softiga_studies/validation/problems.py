@@ -150,7 +150,11 @@ def three_body_sine() -> Iterator[Case]:
     yield _sine("ratio 20", trio(Shape("gaussian", 0.344595351), 20), 4, [44, 36], [0.3, 0.25])
     yield _sine("ratio 100, fermions", trio(gaussian, 100, "fermion"), 3, [18, 9], [0.28, 0.1])
     yield _sine(
-        "Lorentzian cubed", trio(Shape("lorentzian_cubed", 2), 5), 2, [17, 17], [0.09, 0.12]
+        "Lorentzian cubed, ratio 5",
+        trio(Shape("lorentzian_cubed", 2), 5),
+        2,
+        [17, 17],
+        [0.09, 0.12],
     )
     repelled = trio(Shape("poschl_teller", 2), 3, "boson", Shape("gaussian", -1))
     yield _sine("repelling heavy pair", repelled, 1, [16, 20], [0.16, 0.16])

@@ -72,6 +72,9 @@ def levels(
     )
     guesses = linalg.eigvalsh_tridiagonal(*bands, **which, tol=1e-30, lapack_driver="stebz")
 
+    if not len(guesses):
+        return guesses
+
     points, weights, values, slopes = _basis(degree)
     halves = np.diff(edges)[:, np.newaxis] / 2
     r = edges[:-1, np.newaxis] + halves * (1 + points)

@@ -13,12 +13,13 @@ from softiga._types import Array, Potential
 
 from .contacts import split_off_contacts, with_contacts
 from .roughness import NEAR_ZERO, find_roughness, needed_edges, rough_among, seams_between
-from .scales import energy_scale, length_unit
+from .scales import energy_scale, length_unit, zero_point
 from .surveyed_potential import SurveyedPotential
 from .tails import tail
 
 MAX_BREAKPOINTS = 100
 _STIFF = 1e-12  # kappa / (beta width^2) of a spring whose states are far smaller than its width
+_ABOVE_NOISE = 1e-10  # of V; a hundredth of it is still well above the noise of a fourth difference
 _NO_WALLS = (-math.inf, math.inf)
 _PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
 _NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
@@ -121,7 +122,13 @@ def _sampled(
     x = np.unique(np.concatenate([around, grid[[0, -1]], cuts, beside]))
     x = x[(x >= low) & (x <= high)]
     barriers = np.append(breakpoints, ends)
-    sizes = _length_scales(clipped, x, barriers, scale, min(limits) == np.inf, unit)
+    sizes = _length_scales(
+        clipped,
+        x,
+        barriers,
+        scale if min(limits) < np.inf else _low_levels(clipped, x, kappa),
+        unit,
+    )
     center = _origin(center if has_well else None, x, sizes, breakpoints, unit)
     result = SurveyedPotential(
         function, x, sizes, limits, (low, high), breakpoints, seams, cuts,
@@ -214,15 +221,21 @@ def _lowest_point(potential: Potential, x: Array) -> tuple[float, float]:
     return float(low + high) / 2, float(minimum)
 
 
+def _low_levels(potential: Potential, x: Array, kappa: float) -> float:
+    """A trap has no depth to judge a feature by, so it takes its zero-point energy."""
+    values = potential(x)
+    return max(zero_point(x, values - values.min(), kappa), _ABOVE_NOISE * abs(values.min()))
+
+
 def _length_scales(
-    potential: Potential, x: Array, breakpoints: Array, scale: float, confines: bool, unit: float
+    potential: Potential, x: Array, breakpoints: Array, scale: float, unit: float
 ) -> Array:
     """3.4 times the step at which the fourth difference of V is 1 % of its local scale.
 
     That is 0.6 at the bottom of a unit Gaussian. No difference is taken across a breakpoint.
     """
     values = potential(x)
-    allowed = 0.01 * np.maximum(np.inf if confines else scale, values - values.min())
+    allowed = 0.01 * np.maximum(scale, values - values.min())
     room = (np.abs(x[:, np.newaxis] - breakpoints) / unit).min(axis=1, initial=2.0**30) / 2.001
     low, high = np.full(len(x), -34.0), np.log2(np.maximum(room, 2.0**-34))
 

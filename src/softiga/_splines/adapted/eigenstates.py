@@ -55,9 +55,15 @@ def _eigenpairs(
     system, breakup = patches.layout.system, goal.breakup
     many = patches.size > _MANY_UNKNOWNS or (count or 0) > MAX_STATES
     if system.bodies == 2 and (system.space.bounded or many):
+
+        def margin(vector: Array) -> float:
+            """A mesh errs in proportion to the kinetic energy, which in a long box is tiny."""
+            norm, kinetic, _ = patches.energies(vector[np.newaxis])[:, 0]
+            return 2 * _MARGIN * kinetic / norm
+
         bottom = system.potentials[0, 1].minimum
         spectrum = sliced.SlicedSpectrum(*patches.assembled(), breakup.threshold)
-        return spectrum.lowest(count, goal.cutoff, bottom, breakup.scale, _MARGIN)
+        return spectrum.lowest(count, goal.cutoff, bottom, breakup.scale, margin)
     return factorized.lowest_eigenpairs(
         [patches],
         count,
