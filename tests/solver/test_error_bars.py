@@ -70,3 +70,18 @@ def test_a_narrow_feature_in_a_trap(seed):
     for tolerance in (1e-2, 1e-4, 1e-8):
         result = solve(System((1, 1), {(1, 2): potential}), states=states, tolerance=tolerance)
         assert (abs(result.energies - levels) <= result.errors).all()
+
+
+@pytest.mark.parametrize("height", [-0.3, 0.1, 0.01])
+@pytest.mark.parametrize("place", [2.5, 3.5, 4.5])
+def test_a_faint_feature_in_the_tail_of_a_well(height, place):
+    def potential(x):
+        return -33 * np.exp(-x * x) + height * np.exp(-(((x - place) / 0.1) ** 2))
+
+    edges = np.r_[
+        -np.geomspace(1e4, 6, 30), np.linspace(-6, 6, 150)[1:-1], np.geomspace(6, 1e4, 30)
+    ]
+    levels = spectral_elements.levels(potential, 1, edges, 10, None)
+    for tolerance in (1e-3, 1e-6, 1e-9):
+        result = solve(System((1, 1), {(1, 2): potential}), tolerance=tolerance)
+        assert (abs(result.energies - levels) <= result.errors).all()

@@ -44,7 +44,7 @@ class SampledPotential:
     Attributes:
         on_axis: for each axis, the terms in its coordinate alone at its `points`, or None.
         missed: for each axis and element, the mean square of what polynomials miss of them.
-        seamed: for each axis, whether any of them has seams.
+        detailed: for each axis, whether any of them has seams, or may have faint features.
         contacts: for each axis, t and g of its terms -g delta(t); t is 0 or a corner.
         coupled: the other terms, with an index for the points of each axis, or None.
         floor: a lower bound on the sum, without contacts.
@@ -53,7 +53,7 @@ class SampledPotential:
     def __init__(self, terms: Sequence[Term], axes: Sequence[Axis], careful: bool = False) -> None:
         self.on_axis: list[Array | None] = [None] * len(axes)
         self.missed = [np.zeros(len(axis.points)) for axis in axes]
-        self.seamed = [False] * len(axes)
+        self.detailed = [False] * len(axes)
         self.contacts: list[list[Contact]] = [[] for _ in axes]
         self.coupled: Array | None = None
         self.floor = 0.0
@@ -92,7 +92,7 @@ class SampledPotential:
             local, edges = np.sort((cuts - term.offset) / slope), axis.edges
             values, missed = fit(potential, edges[:-1], edges[1:], local, axis.points.shape[1])
             self.missed[a] += missed
-        self.seamed[a] |= bool(len(term.potential.seams))
+        self.detailed[a] |= bool(len(term.potential.seams)) or not term.potential.plain
         for place, strength in term.potential.contacts:
             at_origin = abs(place - term.offset) <= 1e-14 * abs(place)
             if at_origin or 0 < (place - term.offset) / slope < axis.nodes[-1] * (1 - LAST_CORNER):

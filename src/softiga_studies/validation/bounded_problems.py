@@ -66,7 +66,7 @@ def between_walls() -> Iterator[Case]:
     poles = _alone("6/cos(x)^2", domain=(-quarter, quarter))
     yield exactly("poles at both walls", poles, (n[:4] + 2) ** 2, 4, 100)
     coffey_evans = _alone("-40*cos(2*x) + 400*sin(2*x)^2", domain=(-quarter, quarter))
-    # Beta = 20, from the tests of Matslise, whose own tolerance leaves their last digit open.
+    # Beta = 20, from the tests of Matslise, rounded to one digit less than they print.
     printed = "0.0000000000 77.9161956771 151.462778346 151.463223658 151.463668988 220.154229835"
     yield _published("Coffey-Evans", coffey_evans, printed, 6, 100)
     lattice = _alone("4*cos(2*x)", domain=(0, 3 * math.pi))

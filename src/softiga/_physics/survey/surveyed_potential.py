@@ -28,6 +28,7 @@ class SurveyedPotential:
         unit: a typical length, good to a few decades.
         even: whether V(-x) = V(x).
         contacts: its further terms, ascending. Those off the centre are among the breakpoints.
+        plain: whether it is one named shape, and so has no feature too faint for `sizes` to show.
     """
 
     function: Potential
@@ -44,6 +45,7 @@ class SurveyedPotential:
     unit: float
     even: bool
     contacts: tuple[Contact, ...] = ()
+    plain: bool = False
 
     def __call__(self, x: Array) -> Array:
         return self.function(np.minimum(np.maximum(x, self.span[0]), self.span[1]))
@@ -95,6 +97,7 @@ class SurveyedPotential:
             abs(stretch) * self.unit,
             self.even and shift == 0,
             tuple((shift + stretch * c, height * abs(stretch) * g) for c, g in self.contacts[way]),
+            self.plain,
         )
 
     def matches(self, other: "SurveyedPotential") -> bool:

@@ -64,7 +64,7 @@ def _of_shape(potential: Shape, kappa: float) -> SurveyedPotential:
 
 @lru_cache(maxsize=64)
 def _unit_shape(name: str, beta: float, decade: int) -> SurveyedPotential:
-    return _sampled(Shape(name, beta), 10.0**decade, 1.0, _NO_WALLS)
+    return replace(_sampled(Shape(name, beta), 10.0**decade, 1.0, _NO_WALLS), plain=True)
 
 
 def _sampled(

@@ -21,6 +21,7 @@ from .ray_mesh import SMALLEST_ELEMENT, WALL_ZONE
 _INDIVISIBLE = 4 * SMALLEST_ELEMENT  # an element below this has shrunk as far as numbers allow
 # Of the kinetic energy in such elements: a few times the 1 / p^2 that a steeper wall may cost.
 _UNRESOLVED_SHARE = 0.1
+_UNEVEN = 3  # a state may weigh so much more at a feature than on average over a long element
 _CUT_FACTOR = 2  # on the energy in the element beside a singular end
 # How far x is off, in units of EPSILON x. A step moves as a whole, by the worst case of placing it
 # and of evaluating V. Points on a slope are rounded independently, and this is five deviations.
@@ -193,14 +194,14 @@ def _unseen(
     widths = np.diff(axis.nodes)
     # What is orthogonal to polynomials of q coefficients has wave numbers above 2q / h.
     total = potential.missed[a] * (widths / (2 * axis.points.shape[1])) ** 2
-    if potential.seamed[a] and (factor := cholesky(axis.stiffness[:, axis.reach :])):
+    if potential.detailed[a] and (factor := cholesky(axis.stiffness[:, axis.reach :])):
         values = np.asarray(potential.on_axis[a]).ravel() * taming
         # Either weighting overestimates somewhere. Unweighted, a tall wall rings through the whole
         # projection; weighted by the states, their nodes do.
         weightings = axis.weights.ravel(), np.abs(density).sum(axis=0) + 1e-300
         squares = np.min([_off_the_splines(axis, factor, values, w) for w in weightings], axis=0)
         # What is orthogonal to the splines' slopes, which may jump at corners, is above pi / h.
-        total = total + squares * (widths / np.pi) ** 2
+        total = total + _UNEVEN * squares * (widths / np.pi) ** 2
     return total
 
 
