@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from softiga import InputError, Shape, System, Table, solve
+from softiga._physics.space import Space
+from softiga._physics.survey.ends import examined_end
 from softiga_studies.validation import exact
 
 SCAN = "0.8 3.0 2.0\n1.0 0.5 -1.0\n1.3 0.9 -0.5\n1.9 1.4 -0.1\n"
@@ -113,3 +115,14 @@ def test_a_radial_table_may_start_inside_its_well(command):
     np.savetxt("well.dat", np.c_[r, Shape("poschl_teller", 6)(r)])
     run = command("masses: [1, 1]\ndimension: 3\ntolerance: 1e-5\npotential: {table: well.dat}")
     assert re.search(r"^ +0 +-(1\.00000|0\.99999)", run.out, re.M)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_kinks_of_dense_rows_are_not_taken_for_a_formula_that_breaks_down(seed):
+    random = np.random.default_rng(seed)
+    r = np.linspace(0, random.uniform(20, 200), 20_000)
+    behind_a_barrier = 3e3 / np.hypot(1, r) - 4e3 * np.exp(-r * r)
+    for values in (-9 * np.exp(-r * r), -3 / np.hypot(1, r), -30 / (1 + r**6), behind_a_barrier):
+        table = Table(r, values * (1 + 1e-7 * random.normal(size=len(r))), "linear", False)
+        end = examined_end(table, Space(3, 0, 0.0), 1, 1.0)
+        assert not end.singular and end.held < 1e-6

@@ -235,3 +235,10 @@ def test_a_depth_is_found_in_any_space():
 def test_a_refusal_names_its_cause(system, message):
     with pytest.raises(InputError, match=message):
         solve(system())
+
+
+def test_a_damped_dispersion_term_that_cancels_inside_its_core():
+    series = " + ".join(f"(4.4*r)^{k}/{math.factorial(k)}" for k in range(7))
+    text = f"1.6e5*exp(-4.4*r) - (1 - exp(-4.4*r)*({series}))*1150/r^6"
+    whole, cut = (solve(alone(text, dimension=3, domain=(a, INF))) for a in (0, 0.6))
+    holds(whole, cut.energies, cut.errors)

@@ -32,7 +32,7 @@ def test_each_change_reruns_just_what_depends_on_it(checkout):
         rerun_after("src/softiga_studies/paper/eigenvalues.py", "by method", "by kind")
         == FOR_TABLE[:2]
     )
-    assert rerun_after("src/softiga/_io/cli.py", "= 1.5", "= 2.25") == []
+    assert rerun_after("src/softiga/_io/solve_command.py", "= 1.5", "= 2.25") == []
     everything = sorted(FOR_FIGURE + FOR_TABLE)
     assert rerun_after("src/softiga/_splines/stencil.py", "= 160", "= 161") == everything
 

@@ -14,6 +14,7 @@ from softiga._types import Array, Pair, Potential
 _OUTWARD = 2 ** ((np.arange(-45 * 8, 130 * 8) + np.euler_gamma) / 8)  # from 3e-14 of a state's size
 # A mean diverges, or as good as does, if this share of it comes from cells so narrow.
 _POLE_SHARE, _POLE_WIDTH = 1e-4, 1e-11
+_PEAK_WIDTH = 1e-7  # of that size; narrower cells may lie at a pole
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ def _cuts(function: _Piecewise, space: Space, unit: float, reach: float, scale: 
     edges = np.unique(np.add.outer(places, np.append(-outward, outward)))
     edges = np.union1d(edges[(edges > low) & (edges < high)], [low, high])
     known = known[(known > low) & (known < high)]
+    # The first mean may have missed a narrow peak altogether.
+    widths, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
+    felt = (widths > _PEAK_WIDTH * unit) & (np.abs(middles) < 2 * unit)
+    scale = max(scale, float(np.nansum(np.abs(function(middles[felt])) * widths[felt])) / unit)
     seams = seams_between(function, edges, known, scale, unit)
     edges = np.unique(np.concatenate([edges, seams, known]))
     ends = [end for end in (low, high) if end in (space.low, space.high)]

@@ -15,6 +15,7 @@ from .axis import Axis
 from .fitted_quadrature import fit, fit_oblique
 
 _SQUARES_AT_A_TIME = 200
+_TALL = 1e3  # times the scale; the round-off of a taller step would pass for a feature
 LAST_CORNER = 1e-9  # of an axis; nearer to its wall, where states vanish, a corner gets no node
 
 
@@ -44,7 +45,7 @@ class SampledPotential:
     Attributes:
         on_axis: for each axis, the terms in its coordinate alone at its `points`, or None.
         missed: for each axis and element, the mean square of what polynomials miss of them.
-        detailed: for each axis, whether any of them has seams, or may have faint features.
+        details: for each axis, the same for those that have seams or may have faint features.
         contacts: for each axis, t and g of its terms -g delta(t); t is 0 or a corner.
         coupled: the other terms, with an index for the points of each axis, or None.
         floor: a lower bound on the sum, without contacts.
@@ -53,7 +54,7 @@ class SampledPotential:
     def __init__(self, terms: Sequence[Term], axes: Sequence[Axis], careful: bool = False) -> None:
         self.on_axis: list[Array | None] = [None] * len(axes)
         self.missed = [np.zeros(len(axis.points)) for axis in axes]
-        self.detailed = [False] * len(axes)
+        self.details: list[Array | None] = [None] * len(axes)
         self.contacts: list[list[Contact]] = [[] for _ in axes]
         self.coupled: Array | None = None
         self.floor = 0.0
@@ -69,14 +70,16 @@ class SampledPotential:
                     ringing = values.min(axis=1) < v.minimum - v.scale
                     if ringing.any():
                         values[ringing] = v(term.offset + term.slopes[a] * axes[a].points[ringing])
-                earlier = self.on_axis[a]
-                self.on_axis[a] = values if earlier is None else earlier + values
+                self.on_axis[a] = _plus(self.on_axis[a], values)
+                if len(v.seams) or not v.plain:
+                    top = v.minimum + _TALL * v.scale if v.has_steps else np.inf
+                    self.details[a] = _plus(self.details[a], np.minimum(values, top))
             elif v.bare_contact:
                 continue  # the line of a contact meets the patch in a corner only
             else:
                 steps = bool(len(v.breakpoints))
                 values = oblique(v, term.offset, term.slopes, axes, rough, steps)
-                self.coupled = values if self.coupled is None else self.coupled + values
+                self.coupled = _plus(self.coupled, values)
             # A fit overshoots at a step, but the form that it stands for does not.
             self.floor += max(values.min(), v.minimum - 0.05 * v.scale)
 
@@ -92,7 +95,6 @@ class SampledPotential:
             local, edges = np.sort((cuts - term.offset) / slope), axis.edges
             values, missed = fit(potential, edges[:-1], edges[1:], local, axis.points.shape[1])
             self.missed[a] += missed
-        self.detailed[a] |= bool(len(term.potential.seams)) or not term.potential.plain
         for place, strength in term.potential.contacts:
             at_origin = abs(place - term.offset) <= 1e-14 * abs(place)
             if at_origin or 0 < (place - term.offset) / slope < axis.nodes[-1] * (1 - LAST_CORNER):
@@ -100,6 +102,10 @@ class SampledPotential:
                     (0.0 if at_origin else (place - term.offset) / slope, strength)
                 )
         return values
+
+
+def _plus(earlier: Array | None, values: Array) -> Array:
+    return values if earlier is None else earlier + values
 
 
 def oblique(

@@ -125,9 +125,8 @@ def zero_energy_wave(equation: Equation, edges: Array, factor: float = 1.0) -> W
     jumps = np.zeros(len(edges))  # of the flux w u', over u
     for place, strength in equation.v.contacts:
         share = 0.5 if place == equation.start else 1.0  # an even wave has one half on each side
-        jumps[edges == place] -= (
-            share * factor * strength / equation.kappa * equation.weight(np.array(place))
-        )
+        weight = place if equation.weighted else 1.0
+        jumps[edges == place] -= share * weight * factor * strength / equation.kappa
     vanishes = equation.vanishes or edges[0] > equation.start
     u, at_edges = _propagated(np.diff(edges), w, source, jumps, vanishes)
 
@@ -137,10 +136,9 @@ def zero_energy_wave(equation: Equation, edges: Array, factor: float = 1.0) -> W
     for inside, on_edges in ((loads, kicks), (g * loads, equation.free(edges) * kicks)):
         each = np.append((inside * dx).sum(axis=1), 0) + on_edges
         past_edges = np.cumsum(each[::-1])[::-1]
-        rest = (inside * dx).sum(axis=1, keepdims=True) - np.diff(edges)[
-            :, np.newaxis
-        ] * inside @ _integration_matrix().T
-        moments.append((past_edges[0], past_edges[1:, np.newaxis] + rest, np.abs(each).sum()))
+        before_points = np.diff(edges)[:, np.newaxis] * inside @ _integration_matrix().T
+        past_points = (past_edges - on_edges)[:-1, np.newaxis] - before_points
+        moments.append((past_edges[0], past_points, np.abs(each).sum()))
     (flux, flux_past, flux_size), (moment, moment_past, moment_size) = moments
     first = float(equation.free(edges[0]))
     constant, slope = (-first if vanishes else 1.0) - moment, vanishes + flux

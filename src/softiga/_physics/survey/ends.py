@@ -1,35 +1,25 @@
 """What a potential does at a wall or at r = 0, where it may be singular.
 
-V is sampled on a ladder of distances d from the end, each half the last. It is finite there; or
-goes as a power of d, as Coulomb's does; or has a core that no state enters.
+It is finite there; or goes as a power of the distance d, as Coulomb's does; or has a core that no
+state enters.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from softiga._errors import InputError
-from softiga._physics.potentials.sampling import not_finite, sample
 from softiga._physics.space import Space
 from softiga._types import Array, Potential
 
+from .ladder import Ladder, clean_ladder
 from .tails import WALL
 
-_RUNGS = 2 ** -(np.arange(-100, 132) + np.euler_gamma)  # 1e30 down to 1e-40
 NEAREST = 1e-39  # V is not evaluated nearer to an end at 0
 FINEST = 1e-36  # the eighth derivatives of splines on a smaller element would overflow
-_LAST_DIGITS = 2.0**-44  # of an end that is not at 0; nearer rungs are not distinct enough
 _NEGLIGIBLE = 1e-18  # the share of a state's energy that may lie unresolved beside a singular end
 _THIN_CORE = 1e-4  # of its natural length; to the survey, a thinner core would look like a pole
-
-# Cancellation, as in 1 - exp(-r), shows in the sixth difference of V over close points.
-_CLOSE = 1 + 1e-4 * np.arange(-3, 4)
-_SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 64
-_NOISY, _GENTLE_ONSET, _NOISY_RUNGS = 1e-10, 1e-4, 4
-_SAME_POWER = 1e-3  # what such noise may do to a power that is read off two rungs
-_HARMLESS, _IMPENETRABLE = 1e-10, 1e3  # of V d^2 / kappa, where V is held
 
 # u ~ d^(1/2 + nu) and u ~ d^(1/2 - nu) both solve the equation. For a smaller nu, the numbers of
 # double precision do not span enough decades to tell the two apart.
@@ -84,72 +74,27 @@ class End:
         return self.side * (x - self.place)
 
 
-class _Ladder(NamedTuple):
-    """Descending distances, and V there."""
-
-    d: Array
-    values: Array
-
-    @property
-    def changes(self) -> Array:
-        """V(d) - V(2 d), for all rungs but the first."""
-        return np.diff(self.values)
-
-    def down_to(self, end: int) -> "_Ladder":
-        return _Ladder(self.d[:end], self.values[:end])
-
-
 def examined_end(potential: Potential, space: Space, side: int, kappa: float) -> End:
     """The low end for side +1, or the high one. A potential that falls into it is refused."""
     place = space.low if side > 0 else space.high
-    d = _RUNGS[((space.high - space.low) / 2 > _RUNGS) & (_LAST_DIGITS * abs(place) < _RUNGS)]
-    around = sample(potential, place + side * np.outer(d, _CLOSE))
-    finite = np.asarray(np.isfinite(around).all(axis=1))
-    first = int(finite.argmax())  # far out, V may overflow
-    whole = _Ladder(d[first:], around[first:, 3])
-    count = len(whole.d) if finite[first:].all() else int(finite[first:].argmin())
-    ladder, noisy = whole.down_to(count), _noise_onset(around[first : first + count])
-    ladder = ladder.down_to(noisy or count)
-    if len(ladder.d) < _NOISY_RUNGS:
-        raise not_finite(place + side * whole.d[min(count, len(whole.d) - 1)], whole.values[-1])
-
+    ladder, held = clean_ladder(potential, place, side, space.high - space.low, kappa)
     if core := _core_radius(ladder, kappa):
         outside = ladder.down_to(int(np.sum(ladder.d >= core)))
         length = _natural_length(outside, math.inf, kappa)
-        steepness = (
-            math.ceil(math.log2(outside.values[-1] / outside.values[-2]))
-            if core < _THIN_CORE * length
-            else 0
+        steepness = math.ceil(math.log2(abs(outside.values[-1] / outside.values[-2])))
+        return End(
+            place, side, length=length, held=core, taming=steepness * (core < _THIN_CORE * length)
         )
-        return End(place, side, length=length, held=core, taming=steepness)
-    power, held = _power(ladder), 0.0
-    if len(ladder.d) < len(whole.d) and (power is not None or not _stays_put(ladder, whole)):
-        held = float(ladder.d[-1])
-        if power is None:
-            _check_holding(ladder, whole, noisy is not None, place, side, kappa)
+    power = ladder.power
     strength = _inverse_square_strength(ladder, power, kappa)
     order, vanishes = _order(strength, power, space, place)
     # Away from 0, one more power takes out the rounding of d.
-    taming = (max(2, math.ceil(power or 0)) + bool(place)) * (
-        power is not None or noisy is not None
-    )
+    taming = max(2, math.ceil(power or 0)) + bool(place) if power is not None or held else 0
     length = _natural_length(ladder, strength, kappa)
     return End(place, side, vanishes, order, length, held, power or 0.0, taming)
 
 
-def _noise_onset(around: Array) -> int | None:
-    """The rung from which on V loses ever more of its digits, from rows of close samples."""
-    with np.errstate(all="ignore"):
-        noise = np.abs(around @ _SIXTH_DIFFERENCE) / np.abs(around).max(axis=1)
-    for rung in np.flatnonzero((noise > _NOISY) & (noise < _GENTLE_ONSET)):
-        inward = noise[rung + 1 : rung + 1 + _NOISY_RUNGS]
-        quiet_before = rung and noise[rung - 1] <= noise[rung]
-        if quiet_before and (inward > _NOISY).sum() >= 3 and inward.max() > 2 * noise[rung]:
-            return int(rung)
-    return None
-
-
-def _core_radius(ladder: _Ladder, kappa: float) -> float:
+def _core_radius(ladder: Ladder, kappa: float) -> float:
     """Where a repulsion that outgrows 1 / d^2 is so high that it can be held; 0 if none is."""
     d, values = ladder
     high = values > WALL * np.maximum(abs(min(values.min(), 0)), kappa / d**2)
@@ -159,46 +104,7 @@ def _core_radius(ladder: _Ladder, kappa: float) -> float:
     return float(d[np.flatnonzero(~(high & rising)).max(initial=-1) + 1])
 
 
-def _power(ladder: _Ladder) -> float | None:
-    """p if V ends as d^-p, with 0 for a logarithm; None if it stays finite."""
-    changes = ladder.changes[-3:]
-    felt = np.abs(changes).min() > 1e-6 * abs(ladder.values[-1])
-    if not felt or len(set(np.sign(changes))) > 1:
-        return None
-    before, power = np.diff(np.log2(np.abs(changes)))
-    if power < -_SAME_POWER or abs(power - before) > 0.05:
-        return None
-    return float(round(power) if abs(power - round(power)) < _SAME_POWER else power)
-
-
-def _stays_put(clean: _Ladder, whole: _Ladder) -> bool:
-    """Whether the noise on the inner rungs is no larger than the change on the last clean ones."""
-    drift = np.abs(whole.values[len(clean.d) :] - clean.values[-1])
-    return bool((drift <= 8 * np.abs(clean.changes[-3:]).max()).all())
-
-
-def _check_holding(
-    clean: _Ladder, whole: _Ladder, noisy: bool, place: float, side: int, kappa: float
-) -> None:
-    """Refuse to hold V inside the last clean rung, unless that cannot move a state."""
-    d, values = clean
-    to_strength = d[-1] ** 2 / kappa
-    settled = np.abs(np.diff(values[-40:])).max() * to_strength > 0 or d[-1] < 1e-20
-    settled &= abs(clean.changes[-1]) * to_strength < _HARMLESS
-    heights = values - values.min()
-    barrier = slice(np.flatnonzero(heights <= heights[-1] / 4).max(initial=-1) + 1, None)
-    if settled or (noisy and (heights * d**2 / kappa)[barrier].max(initial=0) > _IMPENETRABLE):
-        return
-    x = place + side * whole.d[len(d)]
-    if not noisy:
-        raise not_finite(x, whole.values[len(d)])
-    raise InputError(
-        f"it loses its digits to cancellation near x = {x:.3g}: write that part as a series with "
-        "where(...), or let the domain end there"
-    )
-
-
-def _inverse_square_strength(ladder: _Ladder, power: float | None, kappa: float) -> float:
+def _inverse_square_strength(ladder: Ladder, power: float | None, kappa: float) -> float:
     """The limit of V d^2 / kappa."""
     if power is None or power < 2:
         return 0.0
@@ -242,7 +148,7 @@ def _fall_to_the_centre(
     )
 
 
-def _natural_length(ladder: _Ladder, strength: float, kappa: float) -> float:
+def _natural_length(ladder: Ladder, strength: float, kappa: float) -> float:
     """The least distance over which V changes by about kappa / d^2, beyond any 1 / d^2 term."""
     d = ladder.d[1:]
     with np.errstate(over="ignore"):

@@ -194,8 +194,9 @@ def _unseen(
     widths = np.diff(axis.nodes)
     # What is orthogonal to polynomials of q coefficients has wave numbers above 2q / h.
     total = potential.missed[a] * (widths / (2 * axis.points.shape[1])) ** 2
-    if potential.detailed[a] and (factor := cholesky(axis.stiffness[:, axis.reach :])):
-        values = np.asarray(potential.on_axis[a]).ravel() * taming
+    details = potential.details[a]
+    if details is not None and (factor := cholesky(axis.stiffness[:, axis.reach :])):
+        values = details.ravel() * taming
         # Either weighting overestimates somewhere. Unweighted, a tall wall rings through the whole
         # projection; weighted by the states, their nodes do.
         weightings = axis.weights.ravel(), np.abs(density).sum(axis=0) + 1e-300
