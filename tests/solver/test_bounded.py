@@ -45,6 +45,7 @@ def test_all_301_levels_of_a_long_tail_are_found_at_the_default_tolerance():
     assert result.energies[-1] == pytest.approx(-1.57e-13, abs=0.005e-13)  # as published
     assert result.errors[-1] < 1e-16
     assert result.searched_to < 1e-20
+    assert result.discretization.unknowns < 3000  # noise in an indicator would refine far past it
 
 
 def test_the_line_has_more_than_200_states_too():

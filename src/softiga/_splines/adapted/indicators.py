@@ -201,6 +201,8 @@ def _unseen(
         # projection; weighted by the states, their nodes do.
         weightings = axis.weights.ravel(), np.abs(density).sum(axis=0) + 1e-300
         squares = np.min([_off_the_splines(axis, factor, values, w) for w in weightings], axis=0)
+        # Where V is flat that is round-off, which the long elements of a far tail would magnify.
+        squares = np.minimum(squares, np.ptp(values.reshape(axis.points.shape), axis=1) ** 2)
         # What is orthogonal to the splines' slopes, which may jump at corners, is above pi / h.
         total = total + _UNEVEN * squares * (widths / np.pi) ** 2
     return total
