@@ -22,6 +22,8 @@ _INDIVISIBLE = 4 * SMALLEST_ELEMENT  # an element below this has shrunk as far a
 # Of the kinetic energy in such elements: a few times the 1 / p^2 that a steeper wall may cost.
 _UNRESOLVED_SHARE = 0.1
 _UNEVEN = 3  # a state may weigh so much more at a feature than on average over a long element
+# Of the range of V, in which a wall counts up to so many times the states' mean height.
+_PROJECTION_NOISE, _TALL_WALL = 1e-10, 1e3
 _CUT_FACTOR = 2  # on the energy in the element beside a singular end
 # How far x is off, in units of EPSILON x. A step moves as a whole, by the worst case of placing it
 # and of evaluating V. Points on a slope are rounded independently, and this is five deviations.
@@ -203,6 +205,9 @@ def _unseen(
         squares = np.min([_off_the_splines(axis, factor, values, w) for w in weightings], axis=0)
         # Where V is flat that is round-off, which the long elements of a far tail would magnify.
         squares = np.minimum(squares, np.ptp(values.reshape(axis.points.shape), axis=1) ** 2)
+        height = np.abs(density).mean(axis=0) @ (values - values.min())
+        noise = _PROJECTION_NOISE * min(np.ptp(values), _TALL_WALL * height)
+        squares[squares < noise**2] = 0
         # What is orthogonal to the splines' slopes, which may jump at corners, is above pi / h.
         total = total + _UNEVEN * squares * (widths / np.pi) ** 2
     return total
