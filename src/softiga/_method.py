@@ -18,8 +18,13 @@ from ._types import Array, Pair, ParallelMap
 
 STATISTICS_LABELS = {1: "boson", -1: "fermion", 0: "mixed", 2: "none"}
 NO_STATISTICS = 2
+METHODS = ("auto", "grid", "splines")  # the values of the key `method`
 
 A = TypeVar("A", bound="Approximation")
+
+
+class Unsuited(Exception):
+    """A method cannot take this problem, or not within its limits. The text says why."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +176,14 @@ class Approximation(Protocol):
 
 
 class Method(Protocol[A]):
-    """A way to discretize. It must also take the pairs of its system, which set the threshold."""
+    """A way to discretize. It must also take the pairs of its system, which set the threshold.
+
+    It, and its approximations, raise `Unsuited` to hand the problem on to the next method.
+    """
+
+    @property
+    def name(self) -> str:
+        """As the key `method` and a result call it."""
 
     def first(self, goal: Goal[A], parallel_map: ParallelMap) -> A:
         """On a mesh that sees every well, since refinement only improves what a solution shows."""

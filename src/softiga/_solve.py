@@ -1,20 +1,23 @@
 """The one entry point: a system in, its bound states out."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from ._accuracy import contact
-from ._accuracy.bound_states import bound_states, check_count
+from ._accuracy.bound_states import check_count, first_to_converge
 from ._accuracy.default_tolerance import DEFAULT_TOLERANCE, scaled_tolerance
 from ._accuracy.spectrum import Spectrum
 from ._accuracy.table_doubts import with_table_doubts
 from ._accuracy.thresholds import find_breakup
 from ._eigen.threads import serial_blas
-from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, positive, whole
-from ._method import NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method
+from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, one_of, positive, whole
+from ._grids.method import grids
+from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
 from ._physics.potentials.formula import Formula
 from ._physics.potentials.sums import terms
 from ._physics.potentials.table import Table
@@ -34,6 +37,7 @@ def solve(
     states: int | Literal["all"] = "all",
     tolerance: float | None = None,
     progress: Progress | None = None,
+    method: str = "auto",
 ) -> Result:
     """Find the bound states of a system, lowest first.
 
@@ -46,9 +50,11 @@ def solve(
             zero-point energy. If it is not reached the result has `converged` False and a notice
             that says why.
         progress: called with a line of text after each mesh.
+        method: "grid" or "splines" to insist on one, as for a cross-check. "auto" takes the grid
+            where it applies and should be quicker, and the splines if it does not converge.
 
     Raises:
-        InputError: the problem is ill-posed or past a limit.
+        InputError: the problem is ill-posed or past a limit, or the method does not apply.
         ConvergenceError: the eigen-solver gave up.
 
     >>> from softiga import Shape
@@ -57,6 +63,7 @@ def solve(
     """
     if not isinstance(system, System):
         raise InputError(f"system must be a System, not {type(system).__name__}")
+    one_of("method", method, METHODS)
     most = MAX_STATES_OF_ONE_COORDINATE if system.bodies < 3 and not discretization else MAX_STATES
     every = isinstance(states, str) and states == "all"
     count = None if every else whole("states", states, 1, most)
@@ -66,7 +73,7 @@ def solve(
         with serial_blas() as workers:
             surveyed = SurveyedSystem.of(system)
             tolerance = tolerance or _default_tolerance(system, surveyed)
-            spectrum, mesh = _to_tolerance(surveyed, count, tolerance, workers, progress)
+            spectrum, mesh = _to_tolerance(surveyed, count, tolerance, method, workers, progress)
         spectrum = _labelled(spectrum, *labels) if labels else spectrum
         return _result(system, _reviewed(system, spectrum, count, tolerance), mesh, tolerance)
     if not isinstance(discretization, Discretization):
@@ -75,6 +82,8 @@ def solve(
         )
     if tolerance is not None:
         raise InputError("give a tolerance or a discretization, not both")
+    if method == "grid":
+        raise InputError("a discretization is one of splines: give it or the method grid, not both")
     if system.units is None:
         check_half_width(discretization)
     with serial_blas() as workers:
@@ -97,22 +106,37 @@ def _labelled(spectrum: Spectrum, parity: int, exchange: int) -> Spectrum:
     return replace(spectrum, states=states)
 
 
-def _choose_method(system: SurveyedSystem, tolerance: float) -> Method[Any]:
-    """The one place where a method is picked."""
-    return AdaptedSplines.suited_to(system, tolerance)
+def _methods(
+    system: SurveyedSystem, count: int | None, tolerance: float, choice: str
+) -> Iterator[Method[Any]]:
+    """The one place where methods are picked: those to try, the quickest first."""
+    if choice == "grid":
+        yield from grids(system, count, insisted=True)
+        return
+    if choice == "auto":
+        with contextlib.suppress(Unsuited):
+            yield from grids(system, count, insisted=False)
+    yield AdaptedSplines.suited_to(system, tolerance)
 
 
 def _to_tolerance(
     system: SurveyedSystem,
     count: int | None,
     tolerance: float,
+    choice: str,
     workers: int,
     progress: Progress | None,
 ) -> tuple[Spectrum, AdaptedMesh]:
     pair_energy = contact.two_body_energy(system)
     aim = tolerance if pair_energy is None else -contact.METHOD_TOLERANCE * pair_energy
-    method = _choose_method(system, aim)
-    spectrum, mesh = bound_states(system, method, count, aim, workers, progress)
+    methods = _methods(system, count, aim, choice)
+    try:
+        spectrum, mesh = first_to_converge(methods, system, count, aim, workers, progress)
+    except Unsuited as cause:
+        raise InputError(
+            f"the method {choice} does not suit this problem: {cause}; leave method out, and the "
+            "splines take it"
+        ) from None
     if pair_energy is not None:
         spectrum = contact.sharpened(spectrum, system, pair_energy, tolerance)
     return spectrum, mesh
@@ -136,6 +160,7 @@ def _in_box(
         wave_functions=wave_functions,
         breakup=breakup,
         threshold=breakup.threshold,
+        method=AdaptedSplines.name,
         notices=notices,
     )
 
@@ -174,5 +199,6 @@ def _result(
         converged=spectrum.converged,
         searched_to=spectrum.searched_to,
         notices=spectrum.notices,
+        method=spectrum.method,
         _wave_functions=spectrum.wave_functions,
     )

@@ -18,6 +18,8 @@ MAX_POINTS = 50_000
 
 
 class FiniteDifferences:
+    name = "finite differences"
+
     def first(self, goal, parallel_map):
         return on_grid(goal, half_width=6.0, step=0.1)
 
@@ -79,7 +81,7 @@ class OnGrid:
 
 @pytest.fixture(autouse=True)
 def chosen(monkeypatch):
-    monkeypatch.setattr("softiga._solve._choose_method", lambda *_: FiniteDifferences())
+    monkeypatch.setattr("softiga._solve._methods", lambda *_: [FiniteDifferences()])
 
 
 WELL = Shape("poschl_teller", 3)
@@ -88,7 +90,7 @@ WELL = Shape("poschl_teller", 3)
 def test_it_gets_the_loop_the_error_bar_and_a_result():
     result = solve(System.two_body(WELL), states=2, tolerance=1e-4)
     assert result.converged
-    assert result.discretization.coordinates == "x"
+    assert (result.method, result.discretization.coordinates) == ("finite differences", "x")
     assert (abs(result.energies - [-2, -0.5]) <= result.errors).all()
     assert result.errors.max() <= 1e-4
     assert abs(result.wavefunction(0, 0.0)) == pytest.approx(np.sqrt(0.75), abs=1e-4)

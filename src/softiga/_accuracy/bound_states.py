@@ -1,11 +1,13 @@
 """From a system and a method to its bound states, with error bars."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from softiga._errors import InputError
-from softiga._method import A, AdaptedMesh, Method, States
+from softiga._method import A, AdaptedMesh, Method, States, Unsuited
 from softiga._physics.breakup import Breakup
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Progress
@@ -14,6 +16,32 @@ from .refinement import refine
 from .search_depth import on_faint_state
 from .spectrum import Spectrum
 from .thresholds import find_breakup
+
+
+def first_to_converge(
+    methods: Iterable[Method[Any]],
+    system: SurveyedSystem,
+    count: int | None,
+    tolerance: float,
+    workers: int = 1,
+    progress: Progress | None = None,
+) -> tuple[Spectrum, AdaptedMesh]:
+    """The states by the first method that reaches the tolerance, or else by the last that ends.
+
+    If none ends, `Unsuited` has all their reasons.
+    """
+    outcome, causes = None, []
+    for method in methods:
+        try:
+            outcome = bound_states(system, method, count, tolerance, workers, progress)
+        except Unsuited as cause:
+            causes.append(str(cause))
+        else:
+            if outcome[0].converged:
+                break
+    if outcome is None:
+        raise Unsuited(", and ".join(causes))
+    return outcome
 
 
 def bound_states(
@@ -32,6 +60,7 @@ def bound_states(
             wave_functions=None,
             breakup=breakup,
             threshold=breakup.threshold,
+            method=method.name,
             errors=np.empty(0),
             searched_to=0.0,
         )
@@ -49,6 +78,7 @@ def bound_states(
         wave_functions=last.wave_functions(found),
         breakup=breakup,
         threshold=breakup.threshold,
+        method=method.name,
         notices=notices + on_faint_state(breakup, searched_to),
         errors=bars.errors,
         converged=failure is None,

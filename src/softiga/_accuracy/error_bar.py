@@ -42,7 +42,7 @@ class ErrorBars(Generic[A]):
             )
         found = len(self._energies)
         self._wanted = min(found, goal.count or found)
-        self._states_missing = goal.breakup.endless and found < (goal.count or 0)
+        self._states_missing = found < (goal.count or 0) and goal.breakup.endless
         self._changes = np.full(found, np.inf)
         self._remaining = np.full(found, np.inf)
         self._calibration = np.full(found, _CALIBRATION[self._terms.erratic][0])

@@ -17,6 +17,7 @@ class Spectrum:
     wave_functions: WaveFunctions | None  # None if there is no state
     breakup: Breakup
     threshold: float
+    method: str
     notices: tuple[str, ...] = ()
     errors: Array | None = None
     converged: bool = True

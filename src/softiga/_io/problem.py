@@ -62,13 +62,20 @@ class Problem:
         return _system(self._file, self._folder)
 
     def solve(self, progress: Progress | None = None) -> Result:
-        """Call `softiga.solve` with its system, states, and tolerance or discretization."""
+        """Call `softiga.solve` with its system, states, method, and tolerance or discretization."""
         file, given = self._file, None
         if file.discretization:
             with _under("discretization"):
                 given = Discretization(**file.discretization.model_dump())
         states: Any = file.states
-        return solve(self.system, given, states=states, tolerance=file.tolerance, progress=progress)
+        return solve(
+            self.system,
+            given,
+            states=states,
+            tolerance=file.tolerance,
+            progress=progress,
+            method=file.method,
+        )
 
 
 @contextmanager

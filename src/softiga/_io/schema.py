@@ -174,6 +174,7 @@ class ProblemFile(_Section, frozen=True):
     statistics: Word = "any"
     identical: Numbers | None = None
     tolerance: Number | None = None
+    method: Word = "auto"
     discretization: DiscretizationSection | None = None
     dimension: Number = 1
     angular_momentum: Number = 0

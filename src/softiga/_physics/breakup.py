@@ -118,6 +118,8 @@ class Breakup:
         system = self.system
         if self.threshold == math.inf:
             return True
+        if all(v.short_ranged for v in system.potentials.values()):
+            return False
         critical = 1e-7 + (0.0 if system.space.weighted else 0.25)  # with room for round-off
         for group, energy in self.channels.items():
             pairs = [v for (i, j), v in system.potentials.items() if i in group and j not in group]

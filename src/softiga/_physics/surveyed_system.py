@@ -147,7 +147,7 @@ class SurveyedSystem:
 
         def urgency(pair: Pair) -> tuple[bool, bool, float]:
             v = self.potentials[pair]
-            finest = 0.0 if len(v.breakpoints) else v.sizes.min()  # these cost most off the centre
+            finest = 0.0 if len(v.breakpoints) else v.outline.sizes.min()  # dear off the centre
             return not set(pair) <= set(self.identical), not v.contacts, finest
 
         for i, j in sorted(self.interacting, key=urgency):

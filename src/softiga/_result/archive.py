@@ -27,9 +27,9 @@ from . import npz
 from .migration import potential_of_version_1
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
-_VALUES = ("threshold", "tolerance", "converged", "searched_to")
+_VALUES = ("threshold", "tolerance", "converged", "searched_to", "method")
 _TUPLES = ("parities", "statistics", "notices")
 _REACH_WITHOUT_STATES = 1e3
 
@@ -93,6 +93,7 @@ def read(path: PathLike) -> dict[str, Any]:
 
 def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
     potential = potential_of_version_1 if header["format_version"] == 1 else described
+    header.setdefault("method", "splines")  # the only one before version 4
     keys = dict(header["system"])
     keys["pairs"] = {(i, j): potential(values) for i, j, values in keys["pairs"]}
     keys |= {n: list(map(float, keys[n])) for n in ("masses", "domain") if keys.get(n)}

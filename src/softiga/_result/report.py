@@ -41,6 +41,7 @@ def as_json(result: Solution) -> dict[str, Any]:
         "converged": bool(result.converged),
         "tolerance": result.tolerance,
         "searched_to": result.searched_to,
+        "method": result.method,
         "parities": result.parities,
         "statistics": result.statistics,
         "kinetic": result.kinetic.tolist(),
@@ -121,6 +122,7 @@ def _parts(result: Solution) -> tuple[list[str], dict[str, list[str]], list[str]
         below.append("These are the energies of the given box and mesh, without error estimates.")
     elif result.converged and len(result.energies) and not warnings:
         below.append(f"Every energy is within the tolerance, {result.tolerance:g}{energy}{scope}.")
+    below.append(f"Method: {result.method}.")
     below += [notice for notice in result.notices if notice not in warnings]
     return above, _columns(result) if len(result.energies) else {}, below
 

@@ -38,6 +38,7 @@ class Result(Solution):
             discretization, or if a table ends too soon for the list to be trusted.
         notices: what a user should know about this result, in sentences. Those that put
             the energies in doubt though they converged start with "Warning:".
+        method: "grid" or "splines", whichever found these states.
     """
 
     def __repr__(self) -> str:

@@ -37,6 +37,7 @@ class Solution:
     converged: bool = True
     searched_to: float | None = None
     notices: tuple[str, ...] = ()
+    method: str = "splines"
     _wave_functions: WaveFunctions | None = field(repr=False)
 
     def wavefunction(self, state: int, *coordinates: ArrayLike) -> Array:

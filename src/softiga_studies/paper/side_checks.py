@@ -32,13 +32,17 @@ def _rows(spec: Spec, references: cases.Tables) -> Iterator[Spec]:
 
     case = spec["cases"][spec["whole_plane"]["problem"]]
     tolerance = spec["whole_plane"]["tolerance"]
-    result = softiga.solve(cases.system(case), states=case["states"], tolerance=tolerance)
+    result = softiga.solve(
+        cases.system(case), states=case["states"], tolerance=tolerance, method="splines"
+    )
     for n, energy in enumerate(result.energies if result.converged else ()):
         yield {"check": "whole_plane", "state": n + 1, "energy": energy}
 
     for name in spec["counts"]["problems"]:
         result = softiga.solve(
-            cases.system(spec["cases"][name]), tolerance=spec["counts"]["tolerance"]
+            cases.system(spec["cases"][name]),
+            tolerance=spec["counts"]["tolerance"],
+            method="splines",
         )
         yield {"check": "counts", "problem": name, "value": len(result.energies)}
 

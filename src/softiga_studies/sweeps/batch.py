@@ -71,6 +71,7 @@ def _rows(problem: Spec) -> list[Spec]:
         return [{"status": "failed", "reason": str(error)}]
     status = "ok" if result.converged else "not converged"
     shared = {"status": status, "reason": " ".join(result.notices), "threshold": result.threshold}
+    shared["method"] = result.method
     shared |= {
         f"{kind}_unit": (result.system.units or {}).get(kind) for kind in ("energy", "length")
     }

@@ -20,7 +20,7 @@ _TYPES = {
     "symmetry": "str", "kinetic_energy": float, "potential_energy": float,
     "rms_1_2": float, "rms_1_3": float, "rms_2_3": float, "status": "str", "reason": "str",
     "rms_0_1": float, **dict.fromkeys(SCATTERING, float),
-    "energy_unit": "str", "length_unit": "str",
+    "energy_unit": "str", "length_unit": "str", "method": "str",
 }  # fmt: skip
 _SHOWN_FAILURES = 10
 

@@ -37,7 +37,7 @@ def with_contacts(
     center = 0.0 if even else max(contacts, key=lambda contact: abs(contact[1]))[0]
     others = [place for place, _ in contacts if place != center or (bounded and not even)]
     return replace(
-        v,
+        v.in_full,
         contacts=tuple(contacts),
         even=even,
         center=center,

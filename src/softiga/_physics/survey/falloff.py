@@ -29,7 +29,7 @@ class Falloff(NamedTuple):
 
 def tail_points(v: SurveyedPotential) -> Array:
     """Ascending x > 0 that show every feature of V, and go far past them."""
-    x = np.union1d(v.x[v.x > 0], v.unit * _DOUBLINGS)
+    x = np.union1d(v.outline.x[v.outline.x > 0], v.unit * _DOUBLINGS)
     return x[(x > v.span[0]) & (x < v.span[1])]
 
 

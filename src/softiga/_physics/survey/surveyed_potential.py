@@ -2,12 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from softiga._types import Array, Potential
 
 Contact = tuple[float, float]  # c and g of a term -g delta(x - c)
+
+
+class Outline(NamedTuple):
+    """Ascending points that show every feature of V; V there, and the length of its changes."""
+
+    x: Array
+    values: Array
+    sizes: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +38,7 @@ class SurveyedPotential:
         even: whether V(-x) = V(x).
         contacts: its further terms, ascending. Those off the centre are among the breakpoints.
         plain: whether it is one named shape, and so has no feature too faint for `sizes` to show.
+        short_ranged: whether it is known, without a look, to approach its limits faster than x^-2.
     """
 
     function: Potential
@@ -46,9 +56,19 @@ class SurveyedPotential:
     even: bool
     contacts: tuple[Contact, ...] = ()
     plain: bool = False
+    short_ranged: bool = False
 
     def __call__(self, x: Array) -> Array:
         return self.function(np.minimum(np.maximum(x, self.span[0]), self.span[1]))
+
+    @property
+    def in_full(self) -> "SurveyedPotential":
+        """With all of its samples, as `dataclasses.replace` needs them."""
+        return self
+
+    @cached_property
+    def outline(self) -> Outline:
+        return Outline(self.x, self(self.x), self.sizes)
 
     @cached_property
     def bare_contact(self) -> float:
@@ -106,7 +126,7 @@ class SurveyedPotential:
             return True
         if self.contacts != other.contacts:
             return False
-        x = np.union1d(self.x, other.x)
+        x = np.union1d(self.outline.x, other.outline.x)
         x = ((x[1:] + x[:-1]) / 2)[np.diff(x) > 1e-9 * np.abs(x[1:])]  # not on a step
         values = self(x)
         return bool((np.abs(values - other(x)) <= 4e-15 * (np.abs(values) + self.scale)).all())

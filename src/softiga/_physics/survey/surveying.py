@@ -12,6 +12,7 @@ from softiga._physics.potentials.shapes import Shape
 from softiga._types import Array, Potential
 
 from .contacts import split_off_contacts, with_contacts
+from .named_shapes import KnownShape
 from .roughness import NEAR_ZERO, find_roughness, needed_edges, rough_among, seams_between
 from .scales import energy_scale, length_unit, zero_point
 from .surveyed_potential import SurveyedPotential
@@ -56,10 +57,14 @@ def _of_shape(potential: Shape, kappa: float) -> SurveyedPotential:
         height, width = height * (natural / width) ** 2, natural
     # Only the cut-off of a wall depends on the mass, and only if the wall is very soft.
     decade = math.ceil(math.log10(kappa) - math.log10(height) - 2 * math.log10(width))
-    unit = _unit_shape(
-        potential.name, float(np.sign(potential.beta)), min(decade, 80) * (decade > 6)
-    )
-    return unit.mapped(potential, potential.center, width, height)
+    softness = min(decade, 80) * (decade > 6)
+
+    def sampler() -> SurveyedPotential:
+        unit = _unit_shape(potential.name, float(np.sign(potential.beta)), softness)
+        return unit.mapped(potential, potential.center, width, height)
+
+    ordinary = not softness and width == potential.width
+    return (ordinary and KnownShape.of(potential, sampler)) or sampler()
 
 
 @lru_cache(maxsize=64)

@@ -36,6 +36,7 @@ class AdaptedSplines:
     """Plain splines (eta = 0) of one degree, so that every energy is an upper bound."""
 
     degree: int = _HIGH_DEGREE
+    name = "splines"
 
     @classmethod
     def suited_to(cls, system: SurveyedSystem, tolerance: float) -> "AdaptedSplines":

@@ -1,0 +1,156 @@
+"""The lowest eigenpairs of a symmetric operator that can be applied and not factorized.
+
+A block of vectors has the shape (vectors, unknowns).
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg import lapack
+
+from softiga._errors import ConvergenceError
+from softiga._types import EPSILON, Array
+
+from .pencil import Eigenpairs
+
+_WELL_CONDITIONED = 1e-3  # least pivot of a block of unit vectors that one pass makes orthonormal
+_DEPENDENT = 1e-10  # eigenvalue of a Gram matrix, below which a direction is round-off
+
+
+class Operator(Protocol):
+    """A symmetric H."""
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+
+    def apply(self, block: Array) -> Array:
+        """H u for each vector."""
+
+    def preconditioner(self, energies: Array) -> Callable[[Array], Array]:
+        """K for a block with a vector for each energy E: positive, and near the inverse of H - E."""
+
+    def blur(self, energies: Array) -> Array:
+        """The width of the spectrum above each energy that K does not tell apart."""
+
+    def noise(self, random: np.random.Generator, energy: float) -> Array:
+        """A normal random vector whose covariance is at least the inverse of K."""
+
+
+def lowest(matrix: Array, count: int) -> Eigenpairs:
+    """Of a dense symmetric matrix, from its lower triangle."""
+    values, vectors, found, _, info = lapack.dsyevr(matrix, 1, "I", 1, il=1, iu=count)
+    if info or found < count:
+        raise ConvergenceError("the dense eigen-solver broke down")
+    return Eigenpairs(values[:count], vectors.T)
+
+
+def ritz_pairs(operator: Operator, block: Array, zero: float) -> Eigenpairs:
+    """Upper bounds and their combinations of a block of about unit vectors, independent or not.
+
+    Dependent combinations come out at the energy `zero`, which should be of no interest.
+    """
+    gram = block @ block.T
+    shifted = operator.apply(block) @ block.T - zero * gram
+    gram.flat[:: len(gram) + 1] += _DEPENDENT * gram.diagonal().max()
+    values, vectors, info = lapack.dsygvd(shifted, gram)
+    if info:
+        raise ConvergenceError("the dense eigen-solver broke down")
+    return Eigenpairs(values + zero, vectors.T)
+
+
+class Subspace:
+    """Block Davidson: an orthonormal basis that grows towards the lowest `count` eigenvectors.
+
+    Attributes:
+        values: the lowest Ritz values, which bound the eigenvalues from above.
+    """
+
+    def __init__(self, operator: Operator) -> None:
+        self.operator, self.count, self._used = operator, 0, 0
+        self.values, self._rotation = np.empty(0), np.empty((0, 0))
+        self._stack = np.empty((2, 0, operator.size))  # the basis, and its image under H
+        self._projected = np.empty((0, 0))
+
+    def vectors(self) -> Array:
+        """The lowest Ritz vectors and their images under H, in shape (2, count, unknowns)."""
+        return self._rotation @ self._stack[:, : self._used]
+
+    def seek_more(self, block: Array) -> None:
+        """Look for as many more eigenpairs as there are start vectors."""
+        if len(block):
+            self.count += len(block)
+            self._extend(block)
+            self.count = len(self.values)
+
+    def keep(self, count: int) -> None:
+        """Give up all but the lowest pairs."""
+        self.count, self.values, self._rotation = count, self.values[:count], self._rotation[:count]
+
+    def converge(self, accuracy: float, ceiling: float, steps: int) -> None:
+        """Until each value is within ten times `accuracy`, if no other lies below `ceiling`.
+
+        With r the residual, r . K r is about the error. It is short of it where the next
+        eigenvalue is nearer than K can tell.
+        """
+        for _ in range(steps):
+            if not self.count:
+                return
+            vectors, images = self.vectors()
+            residuals = images - self.values[:, np.newaxis] * vectors
+            energies = np.minimum(self.values, ceiling)
+            corrections = self.operator.preconditioner(energies)(residuals)
+            gaps = np.abs(ceiling - self.values) + accuracy
+            shortfall = np.maximum(self.operator.blur(energies) / (10 * gaps), 1)
+            active = np.vecdot(residuals, corrections) * shortfall > accuracy
+            if not active.any() or not self._extend(corrections[active]):
+                return
+        raise ConvergenceError(f"the eigen-solver had not converged after {steps} steps")
+
+    def _extend(self, block: Array) -> bool:
+        """Add directions. Returns whether any was new."""
+        if self._used + len(block) > self._stack.shape[1]:
+            self._restart()
+        used = self._used
+        block = _orthonormal(block, self._stack[0, :used])
+        end = used + len(block)
+        if end > used:
+            self._stack[0, used:end] = block
+            self._stack[1, used:end] = images = self.operator.apply(block)
+            self._projected[used:end, :end] = images @ self._stack[0, :end].T
+            self._used = end
+            self.values, self._rotation = lowest(self._projected[:end, :end], min(self.count, end))
+        return end > used
+
+    def _restart(self) -> None:
+        """Keep the Ritz vectors that are sought, and as many of the next, which speed them up."""
+        room, kept = 4 * self.count + 16, min(2 * self.count + 2, self._used)
+        stack, projected = np.empty((2, room, self.operator.size)), np.zeros((room, room))
+        if kept:
+            values, rotation = lowest(self._projected[: self._used, : self._used], kept)
+            np.matmul(rotation, self._stack[:, : self._used], out=stack[:, :kept])
+            projected[:kept, :kept] = np.diag(values)
+        self._stack, self._projected, self._used = stack, projected, kept
+        self._rotation = np.eye(len(self.values), kept)
+
+
+def _orthonormal(block: Array, basis: Array) -> Array:
+    """Orthonormal vectors for the part of a block that lies outside an orthonormal basis."""
+    squares = np.vecdot(block, block)
+    for _ in range(3):
+        if len(basis):
+            block = block - (block @ basis.T) @ basis
+        gram = block @ block.T
+        factor, info = lapack.dpotrf(gram, 1)
+        if not info and (factor.diagonal() ** 2 > _WELL_CONDITIONED * squares).all():
+            return lapack.dtrtri(factor, 1)[0] @ block
+        left = gram.diagonal() > EPSILON**1.5 * squares
+        scale = left / np.sqrt(np.where(left, gram.diagonal(), 1))
+        weights, axes = np.linalg.eigh(gram * np.outer(scale, scale))
+        independent = weights > _DEPENDENT
+        block = ((axes[:, independent] / np.sqrt(weights[independent])).T * scale) @ block
+        if not len(block):
+            break
+        squares = np.ones(len(block))
+    return block

@@ -1,0 +1,97 @@
+"""The grids as `Method`s, and the order in which they are tried."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from softiga._method import AdaptedMesh, Approximation, Goal, Unsuited
+from softiga._physics.breakup import Breakup
+from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._types import ParallelMap
+
+from . import hub_plan, line_plan, uniform_plan
+from .hub import HubStates
+from .hub_plan import Hub
+from .line import COORDINATES, LineStates
+from .uniform import UniformStates
+from .wave_functions import DEGREE
+
+# Each grid knows its size before it solves. It gives way where the splines would be quicker, or if
+# the user insists on it (True), at what a solve of about a minute and 2 GB can hold.
+_MOST_LINE_NODES = {False: 400, True: 1400}  # in a dense matrix
+_MOST_UNIFORM_PRODUCTS = {False: 3e7, True: 1e9}  # in applying H to one vector
+_MOST_HUB_NODES = 320  # on each side of a line; the splines are slower at every size
+# The mass of the lighter spoke over the hub's. Above it, the low states of the heavy pair fill a
+# narrow box, whereas the hub's two lines must both resolve their short waves.
+_HEAVY_SPOKES = 40
+_LARGER_BOXES = (1, 2, 4)  # times the first plan, until one holds enough states
+
+
+@dataclass(frozen=True)
+class Grid:
+    """For two bodies, and so for the pairs of three. The subclasses take three."""
+
+    insisted: bool
+    name = "grid"
+
+    def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> Approximation:
+        return LineStates(goal, *line_plan.first_plan(goal), _MOST_LINE_NODES[self.insisted])
+
+    def no_mesh(self, breakup: Breakup) -> AdaptedMesh:
+        return AdaptedMesh(DEGREE, COORDINATES, (), 0)
+
+
+@dataclass(frozen=True)
+class HubGrid(Grid):
+    hub: Hub
+
+    def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> Approximation:
+        if goal.breakup.system.bodies == 2:
+            return super().first(goal, parallel_map)
+        plan = hub_plan.first_plan(goal, self.hub)
+        return HubStates(goal, self.hub, *plan, _MOST_HUB_NODES, parallel_map)
+
+
+@dataclass(frozen=True)
+class UniformGrid(Grid):
+    """If the grid around a hub is still to be tried, this one gives way where that is quicker."""
+
+    rival: Hub | None = None
+
+    def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> Approximation:
+        if goal.breakup.system.bodies == 2:
+            return super().first(goal, parallel_map)
+        if goal.search_depth is not None:
+            raise Unsuited(_NO_SEARCH)
+        frame, most = uniform_plan.Frame(goal.breakup), _MOST_UNIFORM_PRODUCTS[self.insisted]
+        if self.rival:
+            most = min(most, hub_plan.products(goal, self.rival))
+        lengths, steps = uniform_plan.first_plan(goal, frame)
+        for times in _LARGER_BOXES:
+            first = UniformStates(goal, frame, times * lengths, steps, most, parallel_map)
+            if len(first.states.energies) >= (goal.count or math.inf):
+                break
+        return first
+
+
+_NO_SEARCH = (
+    "a uniform grid cannot reach the barely bound states among all, so states must be a number of "
+    "those that exist"
+)
+
+
+def grids(system: SurveyedSystem, count: int | None, insisted: bool) -> list[Grid]:
+    """Those that may suit a system, the quickest first. If none does, `Unsuited` says why."""
+    if system.space.bounded:
+        raise Unsuited("it takes no domain, 2D or 3D")
+    if any(v.rough or v.contacts for v in system.potentials.values()):
+        raise Unsuited("it needs smooth potentials, with no step, kink, contact or table")
+    if system.bodies == 2:
+        return [Grid(insisted)]
+    if (hub := Hub.of(system)) is None:
+        return [UniformGrid(insisted)]
+    if count is None:
+        return [HubGrid(insisted, hub)]
+    if min(system.masses[i] for i in hub.spokes) > _HEAVY_SPOKES * system.masses[hub.centre]:
+        return [UniformGrid(insisted, hub), HubGrid(insisted, hub)]
+    return [HubGrid(insisted, hub), UniformGrid(insisted)]

@@ -1,0 +1,171 @@
+"""The lowest states of three bodies, over the symmetry sectors of a grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from softiga._eigen.completeness import missed_state
+from softiga._eigen.pencil import ceiling
+from softiga._eigen.symmetric import Operator, Subspace, ritz_pairs
+from softiga._errors import ConvergenceError, check_number_of_states
+from softiga._method import ErrorTerms, Goal, States, Unsuited
+from softiga._types import Array, ParallelMap
+
+# States this near the last one wanted are followed too, since they may yet drop below it. It is a
+# share of that state's distance from the threshold or from the bottom, whichever is less.
+_MARGIN = 0.05
+_STEPS = 400  # of either iteration; 10 to 50 are usual
+_MOST_BYTES, _BYTES_A_NUMBER = 2e9, 150  # the latter for each state and unknown, with its subspace
+_THREADED_UNKNOWNS = 5000  # of a sector; below it, threads cost more than they gain
+
+
+class Sector(Operator, Protocol):
+    """H on the functions of one symmetry, which has the labels of `States`."""
+
+    parity: int
+    statistics: int
+
+    @property
+    def kinetic(self) -> Array:
+        """The kinetic energy, which is diagonal."""
+
+    def trial_functions(self) -> Array:
+        """A block whose span comes near all low states."""
+
+
+class Found(NamedTuple):
+    """The states of one sector, with their vectors."""
+
+    states: States
+    vectors: Array
+
+
+@dataclass
+class Search:
+    """An eigen-solve on one grid.
+
+    Attributes:
+        sectors: those that are likely to lie lowest first.
+        count: the number of states, or None for all below the cutoff.
+        floor: no eigenvalue is lower.
+        cutoff: a state counts as bound below it.
+        top: all states below it are sought.
+    """
+
+    goal: Goal[Any]
+    sectors: Sequence[Sector]
+    count: int | None
+    floor: float
+    cutoff: float
+    parallel_map: ParallelMap
+
+    def __post_init__(self) -> None:
+        self._subspaces = [Subspace(sector) for sector in self.sectors]
+        large = self.sectors[0].size > _THREADED_UNKNOWNS
+        self._map = self.parallel_map if large else map
+        self.top = self.cutoff
+
+    def run(self, starts: Sequence[Array] | None, prove: bool) -> list[Found]:
+        """From a block for each sector, or from nothing. `prove` looks for further states."""
+        try:
+            blocks = self._first_guesses() if starts is None else starts
+            self._check_memory(sum(map(len, blocks)))
+            list(self._map(Subspace.seek_more, self._subspaces, blocks))
+            self._converge()
+            unproven = self._subspaces if prove else []
+            while unproven:
+                missed = list(self._map(self._look_further, unproven))
+                unproven = [each for each, more in zip(unproven, missed, strict=True) if more]
+                if unproven:
+                    self._converge()
+        except ConvergenceError as error:
+            raise Unsuited(str(error)) from None
+        subspaces, self._subspaces = self._subspaces, []  # they are most of a solve's memory
+        return [
+            _found(sector, subspace.vectors(), self.cutoff)
+            for sector, subspace in zip(self.sectors, subspaces, strict=True)
+        ]
+
+    def _first_guesses(self) -> list[Array]:
+        """For the leading sectors. The others often hold no state, which is quick to show."""
+        models = list(self._map(self._model, self.sectors[:2]))
+        self._lower_top([values for values, _, _ in models])
+        return [mixing[values < self.top] @ block for values, mixing, block in models]
+
+    def _model(self, sector: Sector) -> tuple[Array, Array, Array]:
+        """Upper bounds, the combinations of trial functions that have them, and those functions."""
+        block = sector.trial_functions()
+        far_above = min(self.goal.breakup.threshold, self.floor + sector.kinetic.max())
+        return *ritz_pairs(sector, block, far_above), block
+
+    def _lower_top(self, bounds: list[Array]) -> None:
+        self.top = ceiling(bounds, self.count, self.floor, self.cutoff, _MARGIN)
+        if not np.isfinite(self.top):
+            raise Unsuited("more states are asked for than its first grid shows")
+        sought = sum(np.count_nonzero(values < self.top) for values in bounds)
+        check_number_of_states(int(sought), self.count)
+        self._check_memory(int(sought))
+
+    def _check_memory(self, sought: int) -> None:
+        if _BYTES_A_NUMBER * sought * self.sectors[0].size > _MOST_BYTES:
+            raise Unsuited(f"{sought} states would need more than {_MOST_BYTES / 1e9:g} GB")
+
+    def _converge(self) -> None:
+        def converge(subspace: Subspace) -> None:
+            subspace.converge(self.goal.eigenvalue_accuracy, self.top, _STEPS)
+
+        self._lower_top([subspace.values for subspace in self._subspaces])
+        list(self._map(converge, self._subspaces))
+        self._lower_top([subspace.values for subspace in self._subspaces])
+
+    def _look_further(self, subspace: Subspace) -> bool:
+        """Whether one more state lies below the top; if so, it is taken in."""
+        subspace.keep(int(np.count_nonzero(subspace.values < self.top)))
+        known = subspace.count
+        random = np.random.default_rng([subspace.operator.size, known])
+        block = missed_state(subspace, self.top, random, _STEPS)
+        if block is None:
+            return False
+        if not known:  # where there is one state, there may be many
+            values, mixing, trials = self._model(subspace.operator)
+            if np.count_nonzero(values < self.top) > 1:
+                block = mixing[values < self.top][: self.count] @ trials
+        subspace.seek_more(block)
+        if np.count_nonzero(subspace.values < self.top) <= known:
+            raise Unsuited("round-off leaves the number of states open")
+        return True
+
+    def settles_the_count(self, states: States, terms: ErrorTerms) -> bool:
+        """Whether a state that lies above the top here cannot be a wanted one on a finer grid."""
+        if self.top >= self.cutoff or not len(states.energies):
+            return False
+        wanted = states.energies[: self.goal.count]
+        errors = (10 * terms.mesh + terms.walls)[: len(wanted)]
+        return bool(2 * errors.max() < self.top - wanted[-1])
+
+
+def _found(sector: Sector, stack: Array, cutoff: float) -> Found:
+    vectors, images = stack / np.sqrt(np.vecdot(stack[0], stack[0]))[:, np.newaxis]
+    energies = np.vecdot(vectors, images)
+    bound = energies < cutoff
+    return measured(sector, vectors[bound], images[bound], sector.statistics)
+
+
+def measured(sector: Sector, vectors: Array, images: Array, statistics: Array | int) -> Found:
+    """From vectors of norm 1, and their images under H."""
+    energies, kinetic = np.vecdot(vectors, images), (vectors * vectors) @ sector.kinetic
+    rest, labels = images - energies[:, np.newaxis] * vectors, np.zeros(len(vectors), dtype=int)
+    residuals = np.sqrt(np.vecdot(rest, rest))
+    parities = labels + sector.parity
+    return Found(
+        States(kinetic, energies - kinetic, residuals, parities, labels + statistics), vectors
+    )
+
+
+def merged(found: Sequence[Found]) -> tuple[States, Array]:
+    """The states of all sectors, lowest first, and the order that sorts them so."""
+    states = States.join([each.states for each in found])
+    order = states.energies.argsort(kind="stable")
+    return states.take(order), order
