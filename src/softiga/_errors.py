@@ -9,6 +9,9 @@ MAX_STATES = 200
 MAX_STATES_OF_ONE_COORDINATE = 1000  # by tolerance
 
 
+_REAL = (float, int, numbers.Real)  # the last alone would do, but is slow to check
+
+
 class InputError(ValueError):
     """The problem cannot be solved as posed. The message names the cause."""
 
@@ -19,7 +22,7 @@ class ConvergenceError(RuntimeError):
 
 def finite(name: str, value: object) -> float:
     """Return `value` as a float, or refuse it by name."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, _REAL):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
         number = float(value)
@@ -32,7 +35,7 @@ def finite(name: str, value: object) -> float:
 
 def finite_or_infinite(name: str, value: object) -> float:
     """Return `value` as a float that may be inf or -inf, or refuse it by name."""
-    if isinstance(value, numbers.Real) and value in (math.inf, -math.inf):
+    if isinstance(value, _REAL) and value in (math.inf, -math.inf):
         return float(value)
     return finite(name, value)
 

@@ -41,8 +41,8 @@ class States:
     def energies(self) -> Array:
         return self.kinetic + self.potential
 
-    def take(self, index: Array) -> "States":
-        return States(*(getattr(self, field.name)[index] for field in fields(self)))
+    def take(self, index: Array | slice) -> "States":
+        return States(*(column[index] for column in vars(self).values()))
 
     @staticmethod
     def join(parts: list["States"]) -> "States":

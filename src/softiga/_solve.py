@@ -174,7 +174,8 @@ def _reviewed(system: System, spectrum: Spectrum, count: int | None, tolerance: 
     parts = (term for v in system._potentials.values() for term in terms(v))
     read = (term for term in parts if isinstance(term, Formula | Table))
     remarks = dict.fromkeys(remark for v in read for remark in v._remarks)
-    return replace(spectrum, notices=(*notices, *remarks))
+    notices = (*notices, *remarks)
+    return replace(spectrum, notices=notices) if notices else spectrum
 
 
 def _result(

@@ -74,7 +74,7 @@ def bound_states(
         notices += ("The next state has the energy of the last one, within the tolerance.",)
     searched_to = None if found == count else bars.goal.search_depth
     spectrum = Spectrum(
-        states=last.states.take(np.arange(found)),
+        states=last.states.take(slice(found)),
         wave_functions=last.wave_functions(found),
         breakup=breakup,
         threshold=breakup.threshold,

@@ -1,6 +1,7 @@
 """Error bars from two successive meshes. docs/method.md has the argument."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Generic
 
@@ -29,91 +30,115 @@ _CALIBRATION = {False: (1.0, 30), True: (30.0, 1e6)}
 _ABOVE_NOISE = 100  # a change calibrates the indicator only if it is so many times the noise
 
 
+class _Bar:
+    """The error of one state. Most solves have so few that plain floats are quicker than arrays.
+
+    Attributes:
+        target: what it must come down to.
+        from_one_mesh: the part of it that needs no second mesh.
+        change: of the energy since the last mesh; inf if the state is new.
+        remaining: the bound on the discretization error that follows from the change.
+        calibration: that error over its indicator.
+    """
+
+    change = remaining = math.inf
+
+    def __init__(
+        self,
+        energy: float,
+        terms: Sequence[float],
+        least_target: float,
+        solver: float,
+        erratic: bool,
+    ) -> None:
+        self.energy, (self.mesh, walls, self.round_off) = energy, terms
+        self._solver, self._erratic, self.calibration = solver, erratic, _CALIBRATION[erratic][0]
+        self.target = max(least_target, _ROUND_OFF_ROOM * self.round_off)
+        noise = self.round_off + _EIGEN_SOLVER_FACTOR * solver
+        self.from_one_mesh = _INDICATOR_FACTOR * self.mesh + walls + noise
+
+    def compare(self, coarser: "_Bar") -> None:
+        """The energy tends to its limit. If its error has at least halved, what is left is at most
+        the change.
+        """
+        self.change = change = abs(coarser.energy - self.energy)
+        ratio = min(max(change / (coarser.mesh + 1e-300), 1), _CALIBRATION[self._erratic][1])
+        self.calibration = ratio if change > _ABOVE_NOISE * (self.round_off + self._solver) else 1
+        if self._erratic:  # one small change may be luck, so the one before it counts too
+            self.remaining = max(_CONFIRMING_FALL * change, coarser.change / 2)
+        elif _CONFIRMING_FALL * self.mesh <= coarser.mesh + self.round_off:
+            self.remaining = change
+        else:
+            self.remaining = _CONFIRMING_FALL * change
+
+    @property
+    def error(self) -> float:
+        if self.remaining < math.inf:
+            return self.from_one_mesh + self.remaining
+        unconfirmed = _UNCONFIRMED_FACTOR * self.calibration * self.mesh + self.target
+        return self.from_one_mesh + unconfirmed
+
+
 class ErrorBars(Generic[A]):
-    """The errors of the states of an approximation, and whether they are small enough."""
+    """The errors of the states of an approximation, and whether they are small enough.
+
+    Attributes:
+        passed: whether nothing is left to refine.
+    """
 
     def __init__(self, approximation: A, coarser: "ErrorBars[A] | None", goal: Goal[A]) -> None:
         self.approximation, self.goal = approximation, goal
-        self._energies, self._terms = approximation.states.energies, approximation.error_terms
-        if not np.isfinite(self._terms.mesh + self._terms.walls + self._terms.round_off).all():
+        energies, terms = approximation.states.energies.tolist(), approximation.error_terms
+        found, self._erratic = len(energies), terms.erratic
+        wanted = min(found, goal.count or found)
+        rows = zip(terms.mesh.tolist(), terms.walls.tolist(), terms.round_off.tolist(), strict=True)
+        last, solver = max(energies[:wanted], default=0.0), goal.eigenvalue_accuracy
+        self._bars = [
+            _Bar(
+                e, row, max(goal.tolerance, _SPARE_STATE_SHARE * (e - last)), solver, terms.erratic
+            )
+            for e, row in zip(energies, rows, strict=True)
+        ]
+        if not math.isfinite(sum(bar.from_one_mesh for bar in self._bars)):
             raise ConvergenceError(
                 "the numbers of this problem overflow double precision: choose units of length "
                 "and energy that bring them nearer to 1"
             )
-        found = len(self._energies)
-        self._wanted = min(found, goal.count or found)
+        self._wanted, spare = self._bars[:wanted], self._bars[wanted:]
         self._states_missing = found < (goal.count or 0) and goal.breakup.endless
-        self._changes = np.full(found, np.inf)
-        self._remaining = np.full(found, np.inf)
-        self._calibration = np.full(found, _CALIBRATION[self._terms.erratic][0])
         self._counted = False
         if coarser:
-            self._compare(coarser)
-
-    def _compare(self, coarser: "ErrorBars[A]") -> None:
-        """Bound the errors by the changes since the last mesh, and see if the count has settled.
-
-        Each energy tends to its limit. If its error has at least halved, what is left is at most
-        the change.
-        """
-        terms, found, before = self._terms, len(self._energies), len(coarser._energies)
-        self._counted = min(found, before) >= (self.goal.count or math.inf) or (
-            found == before and not self._states_missing
+            before = len(coarser._bars)
+            self._counted = min(found, before) >= (goal.count or math.inf) or (
+                found == before and not self._states_missing
+            )
+            for bar, earlier in zip(self._bars, coarser._bars, strict=False):
+                bar.compare(earlier)
+        self.passed = (
+            self._counted
+            and all(bar.error <= bar.target for bar in self._wanted)
+            and all(bar.from_one_mesh <= bar.target for bar in spare)
         )
-        shared = slice(min(found, before))
-        round_off, indicated = terms.round_off[shared], coarser._terms.mesh[shared]
-        self._changes[shared] = change = np.abs(coarser._energies[shared] - self._energies[shared])
-        ratio = np.clip(change / (indicated + 1e-300), 1, _CALIBRATION[terms.erratic][1])
-        clear = change > _ABOVE_NOISE * (round_off + self.goal.eigenvalue_accuracy)
-        self._calibration[shared] = np.where(clear, ratio, 1)
-        if terms.erratic:  # one small change may be luck, so the one before it counts too
-            bound = np.maximum(_CONFIRMING_FALL * change, coarser._changes[shared] / 2)
-        else:
-            confirmed = _CONFIRMING_FALL * terms.mesh[shared] <= indicated + round_off
-            bound = change * np.where(confirmed, 1, _CONFIRMING_FALL)
-        self._remaining[shared] = bound
-
-    @cached_property
-    def _targets(self) -> Array:
-        """What the error of every state, wanted or spare, must come down to."""
-        last_wanted = self._energies[: self._wanted].max(initial=-np.inf)
-        spare = _SPARE_STATE_SHARE * (self._energies - last_wanted)
-        reachable = np.maximum(self.goal.tolerance, _ROUND_OFF_ROOM * self._terms.round_off)
-        return np.maximum(reachable, spare)
-
-    @cached_property
-    def _from_one_mesh(self) -> Array:
-        """The part of every state's error bar that needs no second mesh."""
-        terms = self._terms
-        noise = terms.round_off + _EIGEN_SOLVER_FACTOR * self.goal.eigenvalue_accuracy
-        return _INDICATOR_FACTOR * terms.mesh + terms.walls + noise
 
     @cached_property
     def errors(self) -> Array:
         """The error bars of the wanted states."""
-        unconfirmed = _UNCONFIRMED_FACTOR * self._calibration * self._terms.mesh + self._targets
-        remaining = np.where(np.isfinite(self._remaining), self._remaining, unconfirmed)
-        return (self._from_one_mesh + remaining)[: self._wanted]
-
-    @property
-    def passed(self) -> bool:
-        """Whether nothing is left to refine."""
-        errors = np.append(self.errors, self._from_one_mesh[self._wanted :])
-        return self._counted and bool((errors <= self._targets).all())
+        return np.array([bar.error for bar in self._wanted])
 
     def allowance(self) -> Allowance:
         """What to ask of the next mesh."""
-        mesh = _MESH_SHARE * self._targets / self._calibration
-        return Allowance(mesh, _WALL_SHARE * self._targets, self._states_missing)
+        mesh = np.array([_MESH_SHARE * bar.target / bar.calibration for bar in self._bars])
+        walls = np.array([_WALL_SHARE * bar.target for bar in self._bars])
+        return Allowance(mesh, walls, self._states_missing)
 
     def summary(self) -> str:
         """A few words on how far the solve has come."""
-        known = len(self.errors) and np.isfinite(self._remaining[: self._wanted]).all()
+        known = self._wanted and all(bar.remaining < math.inf for bar in self._wanted)
         return f"{len(self.errors)} states" + (f", error {self.errors.max():.1e}" if known else "")
 
     def failure(self) -> str | None:
         """What to tell the user if the tolerance was not reached."""
-        tolerance, worst = self.goal.tolerance, self.errors.max(initial=0)
+        tolerance, worst = self.goal.tolerance, max(self.errors.tolist(), default=0.0)
         if self.passed and worst <= tolerance:
             return None
         if not self._counted:
@@ -123,7 +148,7 @@ class ErrorBars(Generic[A]):
             )
         if self.passed:
             cause = "round-off in double precision allows no less"
-        elif self._terms.erratic:
+        elif self._erratic:
             cause = "a step or kink cannot lie on mesh lines here, so convergence is slow"
         else:
             cause = "the mesh has reached its size limit"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 
 from softiga._method import A, Goal, Method
@@ -30,8 +31,9 @@ def refine(
     depth = search_depth(breakup, tolerance)
     cutoff = breakup.threshold - _CUTOFF_SHARE * depth
     goal = Goal(breakup, bound_pairs, count, tolerance, cutoff, depth if count is None else None)
-    with ThreadPoolExecutor(workers) as pool:
-        parallel_map = pool.map if workers > 1 else map
+    threaded = workers > 1 and breakup.system.bodies > 2  # two bodies have nothing to share out
+    with ThreadPoolExecutor(workers) if threaded else nullcontext() as pool:
+        parallel_map = pool.map if pool else map
         approximation: A | None = method.first(goal, parallel_map)
         bars, step = None, 0
         while approximation is not None:

@@ -30,6 +30,8 @@ def with_table_doubts(
         for term in terms(potential):
             if isinstance(term, Table):
                 uses.setdefault(term, []).append((i - 1, j - 1))
+    if not uses:
+        return spectrum
     whole = count is None or len(spectrum.states.energies) < count
     notices: list[str] = []
     complete = True

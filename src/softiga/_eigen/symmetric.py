@@ -29,7 +29,7 @@ class Operator(Protocol):
         """H u for each vector."""
 
     def preconditioner(self, energies: Array) -> Callable[[Array], Array]:
-        """K for a block with a vector for each energy E: positive, and near the inverse of H - E."""
+        """K for a block of one vector an energy E: positive, and near the inverse of H - E."""
 
     def blur(self, energies: Array) -> Array:
         """The width of the spectrum above each energy that K does not tell apart."""
@@ -58,6 +58,20 @@ def ritz_pairs(operator: Operator, block: Array, zero: float) -> Eigenpairs:
     if info:
         raise ConvergenceError("the dense eigen-solver broke down")
     return Eigenpairs(values + zero, vectors.T)
+
+
+def sorted_by_symmetry(symmetry: Array, energies: Array) -> tuple[Array, Array]:
+    """The whole eigenvalues of a symmetry among some eigenvectors, and the rotation to each.
+
+    Degenerate eigenvectors come out of a solver mixed. They span an invariant subspace, so the
+    symmetry's matrix is diagonalized in it, and then H again within each of its eigenspaces.
+    """
+    values, rotation = np.linalg.eigh(symmetry)
+    labels = np.rint(values).astype(int)
+    for label in np.unique(labels):
+        part = rotation[:, labels == label]
+        rotation[:, labels == label] = part @ np.linalg.eigh(part.T * energies @ part)[1]
+    return labels, rotation
 
 
 class Subspace:

@@ -30,8 +30,9 @@ def serial_blas() -> Iterator[int]:
     with _lock:
         if not _holders:
             _saved[:] = [library.num_threads for library in _libraries()]
-            for library in _libraries():
-                library.set_num_threads(1)
+            for library, threads in zip(_libraries(), _saved, strict=True):
+                if threads > 1:
+                    library.set_num_threads(1)
         _holders += 1
     try:
         yield min(_saved, default=1)
@@ -40,4 +41,5 @@ def serial_blas() -> Iterator[int]:
             _holders -= 1
             if not _holders:
                 for library, threads in zip(_libraries(), _saved, strict=True):
-                    library.set_num_threads(threads)
+                    if threads > 1:
+                        library.set_num_threads(threads)

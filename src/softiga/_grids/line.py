@@ -6,7 +6,6 @@ its digits, and cannot bind a state that is not there.
 """
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,146 +21,135 @@ from softiga._method import (
     States,
     Unsuited,
 )
-from softiga._types import EPSILON, Array
+from softiga._types import Array
 
 from .aliasing import check_nothing_hides, unseen
-from .refining import LONGEST_MOVE, ROUND_OFF_UNITS, gain, wall_costs, wall_move
+from .refining import LONGEST_MOVE, ROUND_OFF, gain, wall_costs, wall_move
 from .spacing import Spacing
-from .stencils import slope_and_filter
+from .stencils import folded, slope_and_filter
 from .wave_functions import DEGREE, GridWaveFunctions, Nodal
 
 COORDINATES = "the distance, with steps that grow outwards"
 _LEAST_NODES = 8  # on each side
-_STEEPEST = 1e4  # V over the kinetic energy of the shortest wave; past it, round-off drowns states
+# V is cut off at this many times the kinetic energy of the shortest wave, lest its round-off drown
+# the states. That moves an energy by a like share of the mesh indicator.
+_STEEPEST = 1e4
 _NEGLIGIBLE = 1e-13  # of a state's largest coefficient; below it they are round-off
-_PARITIES = np.array([1.0, -1.0]).reshape(2, 1, 1, 1)
+_PARITIES = {0: (1, -1), 1: (1,), -1: (-1,)}  # that each statistics allows
 
 
 class LineStates:
-    """An `Approximation`, with at most `most` unknowns in a matrix."""
+    """An `Approximation` between walls at these distances to the left and right of the well.
+
+    It gives up past `most` unknowns in a matrix.
+    """
 
     def __init__(
         self, goal: Goal[Any], spacing: Spacing, lengths: tuple[float, float], most: int
     ) -> None:
         self._goal, self._spacing, self._most = goal, spacing, most
         system = goal.breakup.system
-        self._v, self._kappa = system.potentials[0, 1], system.inverse_mass(frozenset({0}))
-        left, right = (max(self._spacing.nodes_to(end), _LEAST_NODES) for end in lengths)
-        self._left, self._right = left, right
-        if (right if system.even else left + right) > most:
+        self._v = v = system.potentials[0, 1]
+        self._kappa = 0.5 / system.masses[0] + 0.5 / system.masses[1]
+        right = max(spacing.nodes_to(lengths[1]), _LEAST_NODES)
+        self._left = 0 if v.even else max(spacing.nodes_to(lengths[0]), _LEAST_NODES)
+        if self._left + right > most:
             raise Unsuited(f"it would need more than {most} nodes")
-        # An even potential needs only the right half. Every other point lies between two nodes.
-        t = np.arange(0 if system.even else -2 * left, 2 * right + 1) / 2
-        x, steps = self._spacing(t)
+        t = np.arange(-self._left, right + 0.25, 0.5)  # the nodes, and the points between them
+        x, steps = spacing(t)
         self._t, self._x, self._steps = t[1::2], x[1::2], steps[1::2]
-        self._values = self._v(self._v.center + self._x)
-        self._shortest = self._kappa * (math.pi / self._steps) ** 2
-        if self._values.max() - self._v.minimum > _STEEPEST * self._shortest.max():
-            raise Unsuited("a wall of the potential is too steep")
-        self._solve(steps[::2])
+        self._values = v(v.center + self._x)
+        if v.limits[0] + v.limits[1] == math.inf or not v.plain:
+            highest = _STEEPEST * self._kappa * (math.pi / steps[2 * self._left]) ** 2
+            self._values = np.minimum(self._values, v.minimum + highest)
+        self._solve(steps**-0.5)
 
-    def _matrices(self, between: Array) -> tuple[list[int], Array]:
-        """The parities, and for each of them B and the filter on u: (parities, 2, rows, nodes)."""
-        system, nodes = self._goal.breakup.system, len(self._t)
-        weights = np.sqrt(self._kappa / between)
-        if system.even:
-            whole = slope_and_filter(2 * nodes)[:, nodes:]
-            chosen = {0: slice(2), 1: slice(1), -1: slice(1, 2)}[system.exchange]
-            parities = [1, -1][chosen]
-            matrices = whole[..., nodes:] + _PARITIES[chosen] * whole[..., nodes - 1 :: -1]
-            weights[0] *= math.sqrt(0.5)  # the two halves share the centre
-        else:
-            parities, matrices = [0], slope_and_filter(nodes)[np.newaxis].copy()
-        matrices /= np.sqrt(self._steps)
-        matrices[:, 0] *= weights[:, np.newaxis]
-        return parities, matrices
-
-    def _solve(self, between: Array) -> None:
-        goal, values = self._goal, self._values
-        parities, matrices = self._matrices(between)
-        hamiltonians = matrices[:, 0].mT @ matrices[:, 0]
-        hamiltonians.reshape(len(parities), -1)[:, :: len(values) + 1] += values
-        # Levels of one coordinate are even and odd in turn, and keep their order on any grid.
-        count = goal.count and min(goal.count // len(parities) + 1, len(values))
-        blocks = [_lowest(hamiltonian, count, goal.cutoff) for hamiltonian in hamiltonians]
-        vectors = np.concatenate(blocks)
-        signs = np.array([p for p, block in zip(parities, blocks, strict=True) for _ in block], int)
-        slopes, fine = np.concatenate(
-            [block @ pair.mT for block, pair in zip(blocks, matrices, strict=True)], axis=1
+    def _solve(self, roots: Array) -> None:
+        """`roots` has 1 / sqrt(J) at and between the nodes."""
+        goal, system, kappa = self._goal, self._goal.breakup.system, self._kappa
+        nodes, at_nodes, between = len(self._t), roots[1::2], roots[::2] * math.sqrt(kappa)
+        parities: tuple[int, ...] = (0,)
+        if self._v.even:
+            parities = _PARITIES[system.exchange]
+            between[0] *= math.sqrt(0.5)  # the two halves share the centre
+        stencils = (
+            folded(nodes, parities) if self._v.even else slope_and_filter(nodes)[:, np.newaxis]
         )
-        weights = vectors * vectors
-        kinetic, potential = np.vecdot(slopes, slopes), weights @ values
-        energies = kinetic + potential
-        order = energies.argsort(kind="stable")
-        order = order[energies[order] < goal.cutoff]
-        if len(order) > MAX_STATES_OF_ONE_COORDINATE and not goal.count:
-            raise Unsuited(f"there are more than {MAX_STATES_OF_ONE_COORDINATE} states")
-        images = np.concatenate([b @ h for b, h in zip(blocks, hamiltonians, strict=True)])
-        rest = images - energies[:, np.newaxis] * vectors
-        residuals, signs = np.sqrt(np.vecdot(rest, rest)), signs[order]
-        statistics = signs if goal.breakup.system.identical else signs * 0 + NO_STATISTICS
-        self.states = States(kinetic[order], potential[order], residuals[order], signs, statistics)
-        self._vectors, self._weights, self._fine = vectors[order], weights[order], fine[order, :-1]
+        slope = stencils[0] * (between[:, np.newaxis] * at_nodes)
+        hamiltonians = slope.mT @ slope
+        hamiltonians.reshape(len(parities), -1)[:, :: nodes + 1] += self._values
+        vectors = _lowest(hamiltonians, goal.count, goal.cutoff)
 
-    @cached_property
-    def error_terms(self) -> ErrorTerms:
-        mesh = (self._fine * self._fine) @ (self._shortest * self._steps)
-        if not self._v.plain:
-            mesh += self._aliasing()
-        walls = [costs for costs, _ in self._walls]
-        kinetic = self.states.kinetic
-        # The terms of a slope cancel, and the nodes are rounded.
-        cancelled = np.sqrt(kinetic * (self._weights @ self._shortest))
-        sums = 2 * kinetic + self._weights @ np.abs(self._values) + cancelled / 4
-        if self._v.center:
-            sums += abs(self._v.center) * self._weights @ np.abs(np.gradient(self._values, self._x))
-        return ErrorTerms(mesh, walls[0] + walls[-1], ROUND_OFF_UNITS * EPSILON * sums)
+        slopes, weights = vectors @ slope.mT, vectors * vectors
+        kinetic, potential = np.vecdot(slopes, slopes), weights @ self._values
+        energies = kinetic + potential
+        rest = vectors @ hamiltonians - energies[..., np.newaxis] * vectors
+        # The short waves of each state, and all of it, at the kinetic energy of the shortest.
+        fine = (vectors * at_nodes) @ stencils[1, :, :-1].mT
+        shortest = (kappa * math.pi**2) / self._steps
+        columns = [kinetic, potential, np.vecdot(rest, rest), (fine * fine) @ shortest]
+        columns += [weights @ (shortest / self._steps), weights @ np.abs(self._values)]
+
+        levels = energies.ravel().tolist()
+        bound = sorted((n for n, e in enumerate(levels) if e < goal.cutoff), key=levels.__getitem__)
+        if len(bound) > MAX_STATES_OF_ONE_COORDINATE and not goal.count:
+            raise Unsuited(f"there are more than {MAX_STATES_OF_ONE_COORDINATE} states")
+        order = np.array(bound, dtype=int)
+        kinetic, potential, squares, *terms = np.array(columns).reshape(6, -1).take(order, axis=1)
+        signs = np.array([parities[n // vectors.shape[1]] for n in bound], dtype=int)
+        statistics = signs if system.identical else np.full(len(bound), NO_STATISTICS)
+        self.states = States(kinetic, potential, np.sqrt(squares), signs, statistics)
+        self._vectors = vectors.reshape(-1, nodes).take(order, axis=0)
+        self._walls = [self._wall(-1)] if self._v.even else [self._wall(0), self._wall(-1)]
+        self.error_terms = self._error_terms(*terms)
+
+    def _wall(self, last: int) -> tuple[Array, Array]:
+        """Its costs, and the rates of decay there. With an even potential it stands for both."""
+        before = 1 if last == 0 else -2
+        height = min(self._values[before], self._values[last], self._v.limits[last])
+        rates = np.sqrt(np.maximum(height - self.states.energies, 0) / self._kappa)
+        ends, step = (
+            self._vectors[:, :2] if last == 0 else self._vectors[:, -2:],
+            self._steps[before],
+        )
+        return wall_costs(np.vecdot(ends, ends), step, self._kappa / step, rates), rates
+
+    def _error_terms(self, mesh: Array, shortest: Array, magnitudes: Array) -> ErrorTerms:
+        v, kinetic = self._v, self.states.kinetic
+        if not v.plain:
+            mesh = mesh + self._aliasing()
+        sums = 2 * kinetic + magnitudes + np.sqrt(kinetic * shortest) / 4  # a slope's terms cancel
+        if v.center:  # the nodes are rounded
+            sums += abs(v.center) * self._vectors**2 @ np.abs(np.gradient(self._values, self._x))
+        walls = self._walls[0][0] if v.even else self._walls[0][0] + self._walls[1][0]
+        return ErrorTerms(mesh, walls, ROUND_OFF * sums)
 
     def _aliasing(self) -> Array:
         """What the part of V that the nodes miss may do to each energy."""
-        v, goal = self._v, self._goal
+        v, nodes, energies = self._v, len(self._t), self.states.energies
         t, missed = unseen(v, self._spacing, v.center, self._t[0] - 0.5, self._t[-1])
-        x = self._spacing(t)[0]
-        top = min(goal.cutoff, self.states.energies.max(initial=goal.cutoff))
-        open_to_states = v(v.center + x) <= top + (top - v.minimum)
-        check_nothing_hides(missed * open_to_states, x, self._kappa)
-        # The nodes of an odd state must not hide what lies beside them.
-        shares = np.bincount((t - self._t[0] + 0.5).astype(int), missed, len(self._t))
-        return self._weights / self._steps @ np.convolve(shares, [0.5, 1, 0.5], "same")
-
-    @cached_property
-    def _walls(self) -> list[tuple[Array, Array]]:
-        """The costs and decay rates at the right wall, and unless V is even at the left before it."""
-        walls, share = [], 0.5 if self._v.even else 1.0
-        for node, last, limit in ((1, 0, self._v.limits[0]), (-2, -1, self._v.limits[1]))[
-            self._v.even :
-        ]:
-            heights = min(self._values[node], self._values[last], limit) - self.states.energies
-            rates = np.sqrt(np.maximum(heights, 0) / self._kappa)
-            densities = (self._weights[:, node] + self._weights[:, last]) * (
-                share / self._steps[node]
-            )
-            walls.append((wall_costs(densities, self._steps[node], self._kappa, rates), rates))
-        return walls
+        shares = np.bincount((t + self._left).astype(int), missed, nodes)
+        top = energies[-1] if len(energies) >= (self._goal.count or math.inf) else self._goal.cutoff
+        open_to_states = self._values <= top + (top - v.minimum)
+        check_nothing_hides(shares * open_to_states, self._x, self._kappa)
+        # The zeros of a state must not hide what lies beside them.
+        return self._vectors**2 @ (np.convolve(shares, [0.5, 1, 0.5], "same") / self._steps)
 
     @property
     def mesh(self) -> AdaptedMesh:
-        system = self._goal.breakup.system
-        sides = (
-            (self._x,) if system.even else (-self._x[self._left - 1 :: -1], self._x[self._left :])
-        )
-        rays = [(0.0, *side.tolist()) for side in sides]
-        unknowns = (self._left + self._right) // (2 if system.exchange else 1)
-        return AdaptedMesh(DEGREE, COORDINATES, (rays[0], rays[-1]), unknowns)
+        x, system = self._x.tolist(), self._goal.breakup.system
+        right = (0.0, *x[self._left :])
+        left = (0.0, *(-each for each in x[self._left - 1 :: -1])) if self._left else right
+        unknowns = len(x) * (2 if system.even and not system.exchange else 1)
+        return AdaptedMesh(DEGREE, COORDINATES, (left, right), unknowns)
 
     def refined(self, allowance: Allowance) -> "LineStates":
         ends, lengths = (-self._x[0], self._x[-1])[self._v.even :], []
         for end, (costs, rates) in zip(ends, self._walls, strict=True):
             move = end if allowance.states_missing else wall_move(costs, allowance.walls, rates)
             lengths.append(end + min(move, LONGEST_MOVE * end))
-        spacing = self._spacing.finer(
-            gain(self.error_terms.mesh, allowance.mesh, self.states.kinetic)
-        )
+        factor = gain(self.error_terms.mesh, allowance.mesh, self.states.kinetic)
+        spacing = self._spacing.finer(factor)
         return LineStates(self._goal, spacing, (lengths[0], lengths[-1]), self._most)
 
     def wave_functions(self, count: int) -> GridWaveFunctions:
@@ -179,12 +167,20 @@ class LineStates:
         return GridWaveFunctions(nodal, self._goal.breakup.system.masses)
 
 
-def _lowest(hamiltonian: Array, count: int | None, cutoff: float) -> Array:
-    """The lowest `count` eigenvectors as rows, or else all below the cutoff."""
-    if count:
-        _, vectors, found, _, info = lapack.dsyevr(hamiltonian, 1, "I", 1, il=1, iu=count)
-    else:
-        _, vectors, found, _, info = lapack.dsyevr(hamiltonian, 1, "V", 1, vl=-1e300, vu=cutoff)
-    if info:
-        raise Unsuited("the dense eigen-solver broke down")
-    return vectors.T[:found]
+def _lowest(hamiltonians: Array, count: int | None, cutoff: float) -> Array:
+    """As many low eigenvectors of each matrix, in shape (matrices, vectors, nodes).
+
+    Together they hold the lowest `count` states and the next, or else all below the cutoff. The
+    levels of one coordinate are even and odd in turn, so the first matrix has the most of them.
+    """
+    blocks, nodes = [], hamiltonians.shape[1]
+    each = count and min(count // len(hamiltonians) + 1, nodes)
+    for matrix in hamiltonians:
+        if each is None:
+            _, vectors, each, _, info = lapack.dsyevr(matrix.T, 1, "V", 1, -1e300, cutoff)
+        else:
+            _, vectors, _, _, info = lapack.dsyevr(matrix.T, 1, "I", 1, 0, 1, 1, max(each, 1))
+        if info:
+            raise Unsuited("the dense eigen-solver broke down")
+        blocks.append(vectors.T[:each])
+    return np.array(blocks)

@@ -1,6 +1,5 @@
 """The grids as `Method`s, and the order in which they are tried."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,20 +9,20 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import ParallelMap
 
 from . import hub_plan, line_plan, uniform_plan
+from .frame import Frame
 from .hub import HubStates
 from .hub_plan import Hub
 from .line import COORDINATES, LineStates
-from .uniform import UniformStates
+from .uniform import Task, UniformStates
 from .wave_functions import DEGREE
 
 # Each grid knows its size before it solves. It gives way where the splines would be quicker, or if
 # the user insists on it (True), at what a solve of about a minute and 2 GB can hold.
-_MOST_LINE_NODES = {False: 400, True: 1400}  # in a dense matrix
+_MOST_LINE_NODES = {False: 300, True: 1400}  # in a dense matrix
 _MOST_UNIFORM_PRODUCTS = {False: 3e7, True: 1e9}  # in applying H to one vector
-_MOST_HUB_NODES = 320  # on each side of a line; the splines are slower at every size
 # The mass of the lighter spoke over the hub's. Above it, the low states of the heavy pair fill a
 # narrow box, whereas the hub's two lines must both resolve their short waves.
-_HEAVY_SPOKES = 40
+_HEAVY_SPOKES = 100
 _LARGER_BOXES = (1, 2, 4)  # times the first plan, until one holds enough states
 
 
@@ -49,7 +48,7 @@ class HubGrid(Grid):
         if goal.breakup.system.bodies == 2:
             return super().first(goal, parallel_map)
         plan = hub_plan.first_plan(goal, self.hub)
-        return HubStates(goal, self.hub, *plan, _MOST_HUB_NODES, parallel_map)
+        return HubStates(goal, self.hub, *plan, parallel_map)
 
 
 @dataclass(frozen=True)
@@ -61,15 +60,16 @@ class UniformGrid(Grid):
     def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> Approximation:
         if goal.breakup.system.bodies == 2:
             return super().first(goal, parallel_map)
-        if goal.search_depth is not None:
+        if goal.count is None or goal.search_depth is not None:
             raise Unsuited(_NO_SEARCH)
-        frame, most = uniform_plan.Frame(goal.breakup), _MOST_UNIFORM_PRODUCTS[self.insisted]
+        frame, most = Frame(goal.breakup), _MOST_UNIFORM_PRODUCTS[self.insisted]
         if self.rival:
             most = min(most, hub_plan.products(goal, self.rival))
         lengths, steps = uniform_plan.first_plan(goal, frame)
+        task = Task(goal, frame, goal.count, most, parallel_map)
         for times in _LARGER_BOXES:
-            first = UniformStates(goal, frame, times * lengths, steps, most, parallel_map)
-            if len(first.states.energies) >= (goal.count or math.inf):
+            first = UniformStates(task, times * lengths, steps)
+            if len(first.states.energies) >= goal.count:
                 break
         return first
 

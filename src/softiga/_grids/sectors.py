@@ -49,23 +49,24 @@ class Search:
     Attributes:
         sectors: those that are likely to lie lowest first.
         count: the number of states, or None for all below the cutoff.
-        floor: no eigenvalue is lower.
         cutoff: a state counts as bound below it.
+        accuracy: as `Goal.eigenvalue_accuracy`.
         top: all states below it are sought.
     """
 
     goal: Goal[Any]
     sectors: Sequence[Sector]
     count: int | None
-    floor: float
     cutoff: float
+    accuracy: float
     parallel_map: ParallelMap
 
     def __post_init__(self) -> None:
         self._subspaces = [Subspace(sector) for sector in self.sectors]
         large = self.sectors[0].size > _THREADED_UNKNOWNS
         self._map = self.parallel_map if large else map
-        self.top = self.cutoff
+        self.top, system = self.cutoff, self.goal.breakup.system
+        self._floor = sum(system.potentials[pair].minimum for pair in system.interacting)
 
     def run(self, starts: Sequence[Array] | None, prove: bool) -> list[Found]:
         """From a block for each sector, or from nothing. `prove` looks for further states."""
@@ -74,7 +75,7 @@ class Search:
             self._check_memory(sum(map(len, blocks)))
             list(self._map(Subspace.seek_more, self._subspaces, blocks))
             self._converge()
-            unproven = self._subspaces if prove else []
+            unproven = list(range(len(self.sectors) * prove))
             while unproven:
                 missed = list(self._map(self._look_further, unproven))
                 unproven = [each for each, more in zip(unproven, missed, strict=True) if more]
@@ -97,11 +98,11 @@ class Search:
     def _model(self, sector: Sector) -> tuple[Array, Array, Array]:
         """Upper bounds, the combinations of trial functions that have them, and those functions."""
         block = sector.trial_functions()
-        far_above = min(self.goal.breakup.threshold, self.floor + sector.kinetic.max())
+        far_above = min(self.goal.breakup.threshold, self._floor + sector.kinetic.max())
         return *ritz_pairs(sector, block, far_above), block
 
     def _lower_top(self, bounds: list[Array]) -> None:
-        self.top = ceiling(bounds, self.count, self.floor, self.cutoff, _MARGIN)
+        self.top = ceiling(bounds, self.count, self._floor, self.cutoff, _MARGIN)
         if not np.isfinite(self.top):
             raise Unsuited("more states are asked for than its first grid shows")
         sought = sum(np.count_nonzero(values < self.top) for values in bounds)
@@ -114,22 +115,23 @@ class Search:
 
     def _converge(self) -> None:
         def converge(subspace: Subspace) -> None:
-            subspace.converge(self.goal.eigenvalue_accuracy, self.top, _STEPS)
+            subspace.converge(self.accuracy, self.top, _STEPS)
 
         self._lower_top([subspace.values for subspace in self._subspaces])
         list(self._map(converge, self._subspaces))
         self._lower_top([subspace.values for subspace in self._subspaces])
 
-    def _look_further(self, subspace: Subspace) -> bool:
-        """Whether one more state lies below the top; if so, it is taken in."""
+    def _look_further(self, n: int) -> bool:
+        """Whether a sector has one more state below the top; if so, it is taken in."""
+        sector, subspace = self.sectors[n], self._subspaces[n]
         subspace.keep(int(np.count_nonzero(subspace.values < self.top)))
         known = subspace.count
-        random = np.random.default_rng([subspace.operator.size, known])
+        random = np.random.default_rng([sector.size, known])
         block = missed_state(subspace, self.top, random, _STEPS)
         if block is None:
             return False
         if not known:  # where there is one state, there may be many
-            values, mixing, trials = self._model(subspace.operator)
+            values, mixing, trials = self._model(sector)
             if np.count_nonzero(values < self.top) > 1:
                 block = mixing[values < self.top][: self.count] @ trials
         subspace.seek_more(block)
@@ -147,6 +149,8 @@ class Search:
 
 
 def _found(sector: Sector, stack: Array, cutoff: float) -> Found:
+    if not stack.size:
+        return Found(States(*np.empty((3, 0)), *np.empty((2, 0), dtype=int)), stack[0])
     vectors, images = stack / np.sqrt(np.vecdot(stack[0], stack[0]))[:, np.newaxis]
     energies = np.vecdot(vectors, images)
     bound = energies < cutoff

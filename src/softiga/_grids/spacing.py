@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from softiga._physics.survey.surveyed_potential import Outline
 from softiga._types import Array
 
 # Errors fall as exp(-exponent). These constants set the first grid that reaches an exponent; they
 # were fitted to the named shapes, and the error bar judges where refinement ends.
-SHARP_GROWTH = 4.8  # exponent times growth, at which a Gaussian well is resolved
-_FAR_GROWTH = 16.0  # the same for a decay that has already come some way
+SHARP_GROWTH = 5.2  # exponent times growth, at which a Gaussian well is resolved
+_FAR_GROWTH = 18.0  # the same for a decay that has already come some way
 _MOST_FAR_GROWTH = 0.7
 _FEATURE_STEPS = 14.0  # exponent times step, in units of the length over which V changes
 # |V - limit| x^2 / kappa, far below the 1/4 at which a tail begins to bind.
@@ -23,8 +22,8 @@ _WAVE_ROOM = 1.25  # the Nyquist wave number over the classical one, before any 
 class Spacing(NamedTuple):
     """x(t) = a sinh(growth t) + b sinh(far_growth t), with nodes at t = +-1/2, +-3/2, ...
 
-    The first term resolves the wells. Past the distance `quiet` the second takes over, so that a box a million
-    times longer costs some twenty nodes more.
+    The first term resolves the wells. Past the distance `quiet` the second takes over, so that a
+    box a million times longer costs some twenty nodes more.
     """
 
     a: float
@@ -63,11 +62,12 @@ class Spacing(NamedTuple):
 
     def __call__(self, t: Array) -> tuple[Array, Array]:
         """x and dx / dt, which is the step there."""
-        near, far = self.growth * t, self.far_growth * t
-        return (
-            self.a * np.sinh(near) + self.b * np.sinh(far),
-            self.a * self.growth * np.cosh(near) + self.b * self.far_growth * np.cosh(far),
+        a, growth, b, far_growth, _ = self
+        rates, heights, slopes = np.array(
+            [[growth, far_growth], [a, b], [a * growth, b * far_growth]]
         )
+        phases = t[..., np.newaxis] * rates
+        return np.sinh(phases) @ heights, np.cosh(phases) @ slopes
 
     def nodes_to(self, distance: float) -> int:
         """How many lie on one side of the centre, if the wall is at about that distance."""
@@ -82,7 +82,7 @@ class Spacing(NamedTuple):
         t = np.arcsinh(distances / self.a) / self.growth
         if self.b:
             t = np.minimum(t, np.arcsinh(distances / self.b) / self.far_growth)
-            for _ in range(8):  # Newton's method descends a convex function without fail
+            for _ in range(6):  # Newton's method descends a convex function without fail
                 at, steps = self(t)
                 t -= (at - distances) / steps
         return np.sign(x) * t
@@ -91,14 +91,15 @@ class Spacing(NamedTuple):
 _NO_GROWTH = 1e-12
 
 
-def needed_steps(outline: Outline, waves: Array, spread: float, exponent: float) -> Array:
+def needed_steps(sizes: Array, waves: Array, spread: float, exponent: float) -> Array:
     """At each point of an outline, the step that resolves both V and the states.
 
     Args:
+        sizes: the length over which V changes at each point.
         waves: the greatest classical wave number at each point.
         spread: the wave number of the zero-point motion, which sets the tail past the classical
             one. That of an oscillator falls as exp(-(k / spread)^2).
     """
-    tail = np.minimum(waves, spread) * math.sqrt(exponent)
-    nyquist = np.hypot(_WAVE_ROOM * waves, tail) + 1e-30 * spread
-    return np.minimum(math.pi / nyquist, outline.sizes * (_FEATURE_STEPS / exponent))
+    waves = waves + 1e-30 * spread
+    nyquist = np.hypot(waves, np.minimum(waves, spread) * (math.sqrt(exponent) / _WAVE_ROOM))
+    return np.minimum((math.pi / _WAVE_ROOM) / nyquist, sizes * (_FEATURE_STEPS / exponent))

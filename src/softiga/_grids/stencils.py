@@ -40,6 +40,20 @@ def slope_and_filter(nodes: int) -> Array:
     return np.ndarray((2, nodes + 1, nodes), float, _WEIGHTS, MAX_NODES * size, (skip, size, -size))
 
 
+def _fold(nodes: int) -> Array:
+    right = slope_and_filter(2 * nodes)[:, np.newaxis, nodes:]
+    return right[..., nodes:] + np.array([[[1]], [[-1]]]) * right[..., nodes - 1 :: -1]
+
+
+_FOLDED = _fold(64)  # its corners are those of fewer nodes
+
+
+def folded(nodes: int, parities: tuple[int, ...]) -> Array:
+    """The same on the right half of even and odd functions: (2, parities, nodes + 1, nodes)."""
+    both = _FOLDED if nodes <= _FOLDED.shape[-1] else _fold(nodes)
+    return both[:, int(parities[0] < 0) : 1 + int(parities[-1] < 0), : nodes + 1, :nodes]
+
+
 def interpolation(places: Array, nodes: Array) -> Array:
     """From the values at some nodes t to those at any places.
 

@@ -24,6 +24,7 @@ class SineAxis:
 
     Attributes:
         modes: orthogonal, with a row for each node and a column for each wave number.
+        outermost: the index of the node beside each wall.
         signs: the parity of each column.
         energies: kappa k^2.
         fine: the weight of each column in the mesh indicator.
@@ -32,6 +33,7 @@ class SineAxis:
     def __init__(self, n: int, length: float, kappa: float, parity: int) -> None:
         self.length, self.step, self.parity = length, length / n, parity
         self.x = (np.arange(0 if parity else -n, n) + 0.5) * self.step
+        self.outermost = [-1] if parity else [0, -1]
         numbers = np.arange(2 if parity < 0 else 1, 2 * n + 1, 2 if parity else 1)
         self.signs = 2 * (numbers % 2) - 1
         self._waves = numbers * (math.pi / (2 * length))
@@ -116,17 +118,39 @@ class UniformSector:
             shapes = spreading @ shapes
             shapes *= damping
         shapes = np.sqrt(damping) * (spreading @ shapes)
-        shapes /= np.sqrt(np.vecdot(shapes, shapes, axis=0)) + 1e-300
+        shapes /= np.linalg.norm(shapes, axis=0) + 1e-300
         slow = y.modes.T[: math.ceil(_TRIAL_SHARE * len(y.x)), np.newaxis]
         if x.parity:
             return self.from_nodes(slow * shapes)
         lopsided = shapes * (x.x[:, np.newaxis] - x.x @ shapes**2)
-        lopsided /= np.sqrt(np.vecdot(lopsided, lopsided, axis=0)) + 1e-300
+        lopsided /= np.linalg.norm(lopsided, axis=0) + 1e-300
         block = self.from_nodes(np.concatenate([slow * shapes, slow * lopsided]))
         return block[np.vecdot(block, block) > 0.1]  # the others have the other parity
 
+    def probed(self, block: Array) -> Array:
+        """The mesh indicator, and the density 1.5 steps before the walls: (2, axes, vectors)."""
+        arrays, result = self.arrays(block), np.zeros((2, 2, len(block)))
+        for a, axis in enumerate(self.axes if len(block) else ()):
+            ends = axis.modes[[-2] if axis.parity else [1, -2]] @ arrays
+            result[0, a] = np.vecdot(arrays, arrays) @ axis.fine
+            result[1, a] = np.vecdot(ends, ends).sum(axis=1) / axis.step
+            arrays = arrays.mT
+        return result
+
+    def unfolded(self, block: Array) -> Array:
+        """At the nodes of the whole box, with the norm kept."""
+        values = self.at_nodes(block)
+        for a, axis in enumerate(self.axes, start=1):
+            if axis.parity:
+                values = np.concatenate([axis.parity * np.flip(values, a), values], a) / math.sqrt(
+                    2
+                )
+        return values
+
     def transferred(self, other: "UniformSector", block: Array) -> Array:
         """The vectors of the same sector on another grid, on this one."""
+        if not len(block):
+            return np.empty((0, self.size))
         x, y = (new.modes.T @ old.at(new.x) for new, old in zip(self.axes, other.axes, strict=True))
         return self.packed(_both(x, other.arrays(block), y))
 

@@ -16,7 +16,7 @@ _FAR = 1e68  # widths; a survey holds V constant from about here
 _OUTWARD = 2 ** (np.arange(-16 * 3, 24 * 3) / 3)
 _POINTS = np.concatenate([-_OUTWARD[::-1], [0], _OUTWARD])
 _NONE = np.empty(0)
-_GROWTH = 0.5  # of the distance; so fast does the length scale of a tail grow
+_GROWTH = 0.55  # of the distance; so fast does the length scale of a tail grow
 
 
 class _Facts(NamedTuple):
@@ -40,6 +40,15 @@ FACTS = {
     "morse": _Facts(0.39, limits=(math.inf, 0.0), span=(-14.41, _FAR), even=False),
     "harmonic": _Facts(math.inf, False, (math.inf,) * 2, (-1.456e6, 1.456e6), 0.0, 0.5),
 }
+
+
+def _unit_outline(name: str) -> Outline:
+    facts = FACTS[name]
+    s = _POINTS[(facts.span[0] < _POINTS) & (facts.span[1] > _POINTS)]
+    return Outline(s, -SHAPES[name](s), np.hypot(facts.finest, _GROWTH * s))
+
+
+_UNIT_OUTLINES = {name: _unit_outline(name) for name in FACTS}
 
 
 class KnownShape(SurveyedPotential):
@@ -84,6 +93,9 @@ class KnownShape(SurveyedPotential):
         )
         return known
 
+    def __call__(self, x: Array) -> Array:
+        return super().__call__(x) if math.inf in self.limits else self.function(x)
+
     def __getattr__(self, name: str) -> Any:
         if name not in ("x", "sizes", "cuts"):
             raise AttributeError(name)
@@ -95,11 +107,9 @@ class KnownShape(SurveyedPotential):
 
     @cached_property
     def outline(self) -> Outline:
-        facts, s = FACTS[self._shape.name], _POINTS
-        if math.inf in facts.limits:
-            s = s[(self._side * s > facts.span[0]) & (self._side * s < facts.span[1])]
-        x: Array = self.center + self.unit * s
-        return Outline(x, self.function(x), self.unit * np.hypot(facts.finest, _GROWTH * s))
+        s, values, sizes = (each[:: self._side] for each in _UNIT_OUTLINES[self._shape.name])
+        x = self.center + self._side * self.unit * s
+        return Outline(x, self._shape.beta * values, self.unit * sizes)
 
     def mirrored(self) -> SurveyedPotential:
         return self if self.even else self._facing(self._shape, self._sampler, -self._side)

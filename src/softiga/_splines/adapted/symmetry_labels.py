@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from softiga._eigen.symmetric import sorted_by_symmetry
 from softiga._method import NO_STATISTICS
 from softiga._physics.orderings import Symmetry
 from softiga._types import Array
@@ -14,11 +15,7 @@ from .multipatch import Multipatch, in_order
 def with_symmetry_labels(
     multipatch: Multipatch, energies: Array, vectors: Array
 ) -> tuple[Array, Array, Array]:
-    """Eigenvectors that each have one symmetry, with their parities and statistics.
-
-    Degenerate states come out of the eigen-solver mixed. The vectors span an invariant subspace,
-    so the symmetry operators are diagonalized in it, and then H again within each symmetry.
-    """
+    """Eigenvectors that each have one symmetry, with their parities and statistics."""
     layout, system, count = multipatch.layout, multipatch.layout.system, len(vectors)
     swaps = [system.swap(*pair) for pair in itertools.combinations(system.identical, 2)]
     if not count or not (system.even or swaps):
@@ -37,11 +34,7 @@ def with_symmetry_labels(
     operator = overlaps((layout.identity, True)) if system.even else np.zeros((count, count))
     for swap in swaps:
         operator += 3 * overlaps((swap, False)) / len(swaps)
-    values, rotation = np.linalg.eigh(operator)
-    codes = np.rint(values).astype(int)
-    for code in np.unique(codes):
-        part = rotation[:, codes == code]
-        rotation[:, codes == code] = part @ np.linalg.eigh(part.T * energies @ part)[1]
+    codes, rotation = sorted_by_symmetry(operator, energies)
     statistics = np.rint(codes / 3).astype(int)
     parities = codes - 3 * statistics
     return rotation.T @ vectors, parities, statistics if swaps else np.full(count, NO_STATISTICS)
