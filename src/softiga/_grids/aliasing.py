@@ -5,6 +5,9 @@ feature, and their states show no trace of it. So V itself is looked at: four ti
 nodes, and wherever the survey has found finer structure.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from softiga._method import Unsuited
@@ -19,6 +22,7 @@ from .stencils import high_pass
 _ORDER = 20
 _TAPS = np.arange(-_ORDER, _ORDER + 1)
 _WEIGHTS = high_pass(_ORDER, _TAPS)
+_ON_QUARTERS = np.kron(_WEIGHTS, [1, 0])[:-1]
 _HIDDEN_STRENGTH = 1e-4  # of the integral of |V| x / kappa, which must reach 1 for a further state
 
 
@@ -32,19 +36,22 @@ def unseen(
         return v(centre + x) * steps
 
     t = np.arange(4 * first - 2 * _ORDER, 4 * last + 2 * _ORDER + 1) / 4
-    windows = np.lib.stride_tricks.sliding_window_view(per_step(t), 4 * _ORDER + 1)[:, ::2]
-    t = t[2 * _ORDER : -2 * _ORDER]
-    widths = np.full(len(t), 0.25)
+    values, t = per_step(t), t[2 * _ORDER : -2 * _ORDER]
+    missed = _above_rounding(partial(np.convolve, mode="valid"), values, _ON_QUARTERS) / 4
     if not v.plain:
         cuts = spacing.places(v.cuts - centre)
         cuts = cuts[(cuts > first) & (cuts < last)]
         gaps = cuts[1:] - cuts[:-1]
-        narrow = gaps < 1
-        close = (cuts[:-1][narrow] + np.outer([0.25, 0.75], gaps[narrow])).ravel()
-        windows = np.concatenate([windows, per_step(close[:, np.newaxis] + _TAPS / 2)])
-        t, widths = np.append(t, close), np.append(widths, [gaps[narrow]] * 2)
-    rounding = 8 * EPSILON * (np.abs(windows) @ np.abs(_WEIGHTS))
-    return t, np.maximum(np.abs(windows @ _WEIGHTS) - rounding, 0) * widths
+        if (narrow := gaps < 1).any():
+            close = (cuts[:-1][narrow] + np.outer([0.25, 0.75], gaps[narrow])).ravel()
+            more = _above_rounding(np.matmul, per_step(close[:, np.newaxis] + _TAPS / 2), _WEIGHTS)
+            return np.append(t, close), np.append(missed, more.reshape(2, -1) * gaps[narrow])
+    return t, missed
+
+
+def _above_rounding(apply: Callable[[Array, Array], Array], values: Array, weights: Array) -> Array:
+    rounding = 8 * EPSILON * apply(np.abs(values), np.abs(weights))
+    return np.maximum(np.abs(apply(values, weights)) - rounding, 0)
 
 
 def check_nothing_hides(missed: Array, distances: Array, kappa: float) -> None:

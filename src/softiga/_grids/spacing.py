@@ -82,9 +82,12 @@ class Spacing(NamedTuple):
         t = np.arcsinh(distances / self.a) / self.growth
         if self.b:
             t = np.minimum(t, np.arcsinh(distances / self.b) / self.far_growth)
-            for _ in range(6):  # Newton's method descends a convex function without fail
+            for _ in range(8):  # Newton's method descends a convex function without fail
                 at, steps = self(t)
-                t -= (at - distances) / steps
+                moves = (at - distances) / steps
+                t -= moves
+                if moves.max(initial=0) < 1e-7:  # the next would be round-off
+                    break
         return np.sign(x) * t
 
 

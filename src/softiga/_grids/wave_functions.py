@@ -42,6 +42,10 @@ class GridWaveFunctions:
     def __init__(self, nodal: Callable[[], Nodal], masses: Sequence[float]) -> None:
         self._source, self._masses, self.coordinates = nodal, masses, len(masses) - 1
 
+    def __getstate__(self) -> dict[str, Any]:
+        """For pickle, which cannot take the grid that the values come from."""
+        return {"_nodal": self._nodal, "_masses": self._masses, "coordinates": self.coordinates}
+
     @cached_property
     def _nodal(self) -> Nodal:
         return self._source()

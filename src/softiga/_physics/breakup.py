@@ -123,6 +123,8 @@ class Breakup:
         critical = 1e-7 + (0.0 if system.space.weighted else 0.25)  # with room for round-off
         for group, energy in self.channels.items():
             pairs = [v for (i, j), v in system.potentials.items() if i in group and j not in group]
+            if system.even and 0 not in group:  # it is the mirror image of another
+                continue
             if pairs and energy <= self.threshold + 2 * self.error:
                 x, value, power = falloff(pairs)
                 strong = -value * x**2 > critical * system.inverse_mass(group)

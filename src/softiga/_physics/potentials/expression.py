@@ -1,4 +1,4 @@
-"""Arithmetic written as text. It is parsed and interpreted, never executed."""
+"""Arithmetic written as text. It is parsed here and interpreted by `arithmetic`, never executed."""
 
 import ast
 import itertools
@@ -6,39 +6,18 @@ import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Collection, Mapping
-from functools import reduce
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
-from scipy import special
 
-from softiga._errors import InputError, suggestion
+from softiga._errors import InputError
+
+from .arithmetic import FUNCTIONS, steps_of, value
 
 MAX_LENGTH = 2000
-MAX_DEPTH = 200
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
 LOGIC_WORDS = ("and", "or", "not", "if", "else")
-_OF_ONE: dict[str, Callable[..., Any]] = {
-    "abs": np.abs, "sign": np.sign, "sqrt": np.sqrt, "exp": np.exp,
-    "log": np.log, "ln": np.log, "log10": np.log10, "erf": special.erf, "erfc": special.erfc,
-    "sin": np.sin, "cos": np.cos, "tan": np.tan, "atan": np.arctan, "arctan": np.arctan,
-    "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "sech": lambda s: 1 / np.cosh(s),
-    "heaviside": lambda s: np.heaviside(s, 0.5),
-}  # fmt: skip
-FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
-    **{name: (1, function) for name, function in _OF_ONE.items()},
-    "min": (2, np.minimum),
-    "max": (2, np.maximum),
-    "where": (3, np.where),
-}
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide,
-    ast.Pow: np.power, ast.USub: np.negative, ast.UAdd: np.positive, ast.Not: np.logical_not,
-    ast.Lt: np.less, ast.LtE: np.less_equal, ast.Gt: np.greater, ast.GtE: np.greater_equal,
-    ast.And: np.logical_and, ast.Or: np.logical_or,
-}  # fmt: skip
 _SIGNS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "π": "pi", "≤": "<=", "≥": ">="})
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _TOKEN = re.compile(
@@ -129,52 +108,7 @@ def read_number(text: str) -> float:
         pass
     try:
         with np.errstate(all="ignore"):
-            return float(value(parse(text.lower()), CONSTANTS))
+            return float(value(steps_of(parse(text.lower()), CONSTANTS)))
     except InputError:
         hint = "; write decimals with a point" if re.search(r"\d,\d", text) else ""
         raise InputError(f"{text[:40]!r} is not a number{hint}") from None
-
-
-def value(node: ast.AST, names: Mapping[str, Any], depth: int = 0) -> Any:
-    """Interpret the few kinds of node that are allowed. All numbers are floats, so none is slow."""
-    if depth > MAX_DEPTH:
-        raise InputError(f"the formula has more than the limit of {MAX_DEPTH} nested operations")
-
-    def values(*nodes: ast.AST) -> list[Any]:
-        return [value(each, names, depth + 1) for each in nodes]
-
-    match node:
-        case ast.Constant(value=int() | float() as number):
-            return float(str(+number))
-        case ast.Name(id=name) if name in names:
-            return names[name]
-        case ast.Name(id=name):
-            raise InputError(f"unknown name {name!r} in the formula: {suggestion(name, names)}")
-        case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
-            return 1.0 * _OPERATORS[type(op)](*values(operand))
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            return _OPERATORS[type(op)](*values(left, right))
-        case ast.BoolOp(op=op, values=parts):
-            return 1.0 * reduce(_OPERATORS[type(op)], values(*parts))
-        case ast.Compare(left=left, ops=ops, comparators=rest) if {*map(type, ops)} <= {
-            *_OPERATORS
-        }:
-            pairs = zip(ops, itertools.pairwise(values(left, *rest)), strict=True)
-            return 1.0 * reduce(np.logical_and, (_OPERATORS[type(op)](*pair) for op, pair in pairs))
-        case ast.IfExp(test=test, body=body, orelse=other):
-            return np.where(*values(test, body, other))
-        case ast.Call(func=ast.Name(id=written), args=arguments, keywords=[]):
-            if (name := written.lower()) not in FUNCTIONS:
-                hint = f"write {written}*(...)" if written in names else suggestion(name, FUNCTIONS)
-                raise InputError(f"unknown function {written!r} in the formula: {hint}")
-            count, function = FUNCTIONS[name]
-            if len(arguments) != count:
-                raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
-            return function(*values(*arguments))
-        case ast.Call(func=ast.Attribute(attr=name)) if name in FUNCTIONS:
-            raise InputError(f"write plain {name}(...) in the formula, with no module before it")
-        case ast.Call(func=ast.Constant() | ast.BinOp()):
-            raise InputError("a product in the formula needs its *, as in 2*(x + 1)")
-        case ast.Tuple():
-            raise InputError("the formula has a stray comma; write decimals with a point")
-    raise InputError(f"{ast.unparse(node)[:60]!r} is not allowed in a formula")

@@ -3,8 +3,7 @@
 import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,8 @@ from numpy.typing import ArrayLike
 from softiga._errors import InputError, finite
 from softiga._types import Array
 
-from .expression import CONSTANTS, parse, value
+from .arithmetic import Steps, steps_of, value
+from .expression import CONSTANTS, parse
 from .formula_names import COORDINATE, checked_parameters, meanings
 from .landmarks import landmarks
 
@@ -43,31 +43,32 @@ class Formula:
     breakpoints: Sequence[float] = ()
     parameters: Mapping[str, float] = field(default_factory=dict, hash=False)
     _tree: ast.expr = field(init=False, repr=False, compare=False)
+    _steps: Steps = field(init=False, repr=False, compare=False)
     _meanings: Mapping[str, str] = field(init=False, repr=False, compare=False)
+    _takes_arrays = True  # and gives floats of their shape, with no warning
 
     def __post_init__(self) -> None:
         points = sorted({finite("a breakpoint", point) for point in self.breakpoints})
         parameters = checked_parameters(self.parameters)
         tree = parse(self.text, parameters)
-        parameters = _in_lower_case_if_alike(tree, parameters)
+        if any(name != name.lower() for name in parameters):
+            parameters = _in_lower_case_if_alike(tree, parameters)
         object.__setattr__(self, "breakpoints", tuple(points))
         object.__setattr__(self, "parameters", parameters)
         object.__setattr__(self, "_tree", tree)
         object.__setattr__(self, "_meanings", meanings(tree, parameters))
-        self(0.0)  # every node is visited, so what is not allowed is refused here
+        object.__setattr__(self, "_steps", self._steps_of(tree))
 
     def __call__(self, x: ArrayLike) -> Array:
-        return self._part(self._tree, np.asarray(x, dtype=float))
+        return _values(self._steps, np.asarray(x, dtype=float))
 
-    def _part(self, node: ast.AST, x: Array) -> Array:
-        values: dict[str, Any] = {COORDINATE: x, **CONSTANTS, **self.parameters}
-        names = values | {name: values[meant] for name, meant in self._meanings.items()}
-        with np.errstate(all="ignore"):
-            return value(node, names) + np.zeros(x.shape)
+    def _steps_of(self, node: ast.AST) -> Steps:
+        values: dict[str, float | None] = {COORDINATE: None, **CONSTANTS, **self.parameters}
+        return steps_of(node, values | {name: values[m] for name, m in self._meanings.items()})
 
     @cached_property
     def _landmarks(self) -> Array:
-        return landmarks(self._tree, self._part)
+        return landmarks(self._tree, lambda node: partial(_values, self._steps_of(node)))
 
     @property
     def _remarks(self) -> tuple[str, ...]:
@@ -81,6 +82,13 @@ class Formula:
             and unused.lower() == name.lower()
             and meant not in self.parameters
         )
+
+
+def _values(steps: Steps, x: Array) -> Array:
+    with np.errstate(all="ignore"):
+        values = value(steps, x)
+    constant = getattr(values, "shape", None) != x.shape
+    return values + (np.zeros(x.shape) if constant else 0.0)  # a new array, and never -0
 
 
 _BUILT_IN = {COORDINATE: "the distance", "e": "Euler's number", "pi": "3.14159..."}

@@ -9,7 +9,8 @@ from collections.abc import Collection, Mapping
 
 from softiga._errors import InputError, finite, suggestion
 
-from .expression import CONSTANTS, FUNCTIONS, LOGIC_WORDS, normalized
+from .arithmetic import FUNCTIONS
+from .expression import CONSTANTS, LOGIC_WORDS, normalized
 
 COORDINATE = "x"
 
@@ -36,17 +37,21 @@ def meanings(tree: ast.expr, parameters: Collection[str]) -> dict[str, str]:
     for name in written:
         if name not in known:
             result[name] = _in_another_case(name, written, known, parameters)
-    _check_eulers_number(tree, result, parameters)
+    if "e" in result.values():
+        _check_eulers_number(tree, result, parameters)
     return result
 
 
 def _variables(tree: ast.AST) -> list[str]:
     """The names that are not called, each once."""
-    nodes = list(ast.walk(tree))
-    called = {id(part) for n in nodes if isinstance(n, ast.Call) for part in ast.walk(n.func)}
-    return list(
-        dict.fromkeys(n.id for n in nodes if isinstance(n, ast.Name) and id(n) not in called)
-    )
+    nodes, names = [tree], dict[str, None]()
+    for node in nodes:
+        if isinstance(node, ast.Name):
+            names[node.id] = None
+        else:
+            called = node.func if isinstance(node, ast.Call) else None
+            nodes += (part for part in ast.iter_child_nodes(node) if part is not called)
+    return list(names)
 
 
 def _in_another_case(

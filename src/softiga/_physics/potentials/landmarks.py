@@ -15,26 +15,26 @@ from softiga._types import Array
 _OUTWARD = 2 ** ((np.arange(-100 * 4, 100 * 4) + np.euler_gamma) / 4)  # 1e-30 to 1e30
 _GRID = np.concatenate([-_OUTWARD[::-1], [0], _OUTWARD])
 _MOST_ZEROS = 8  # of one part; with more it oscillates, which sampling does see
-_SECTIONS, _ROUNDS = 64, 10  # these narrow a panel of the grid down to neighbouring numbers
+# So many rounds of these sections narrow a panel of the grid down to neighbouring numbers.
+_SHARES, _ROUNDS = np.arange(513) / 512, 7
 
 
-def landmarks(tree: ast.expr, evaluate: Callable[[ast.AST, Array], Array]) -> Array:
+def landmarks(tree: ast.expr, compiled: Callable[[ast.AST], Callable[[Array], Array]]) -> Array:
     """The x at which a sum, difference or comparison in a formula changes sign, ascending."""
     found = np.empty(0)
-    for part in _differences(tree):
+    for part in map(compiled, _differences(tree)):
         # Between two near zeros of a part, as of abs(x - c) - w, lies the zero of an inner one.
-        x = np.union1d(_GRID, found)
+        x = np.union1d(_GRID, found) if len(found) else _GRID
         with np.errstate(invalid="ignore"):
-            signs = np.sign(evaluate(part, x))
+            signs = np.sign(part(x))
         x, signs = x[np.abs(signs) == 1], signs[np.abs(signs) == 1]
         changes = np.flatnonzero(np.diff(signs))
         if 0 < len(changes) <= _MOST_ZEROS:
             low, high, rows = x[changes], x[changes + 1], np.arange(len(changes))
             for _ in range(_ROUNDS):
-                points = np.linspace(low, high, _SECTIONS + 1, axis=1)
-                past = (np.sign(evaluate(part, points)) != signs[changes, np.newaxis]).argmax(
-                    axis=1
-                )
+                points = low[:, np.newaxis] + (high - low)[:, np.newaxis] * _SHARES
+                points[:, -1] = high
+                past = (np.sign(part(points)) != signs[changes, np.newaxis]).argmax(axis=1)
                 low, high = points[rows, past - 1], points[rows, past]
             found = np.union1d(found, high)
     return found

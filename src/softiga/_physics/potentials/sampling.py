@@ -8,6 +8,8 @@ from softiga._types import Array, Potential
 
 def sample(potential: Potential, x: Array) -> Array:
     """V(x) as floats of the shape of x, also from a function that takes one number at a time."""
+    if getattr(type(potential), "_takes_arrays", False):
+        return potential(x)
     with np.errstate(all="ignore"):
         try:
             values = np.asarray(potential(x.flatten()))

@@ -1,17 +1,21 @@
 """Find where a potential is not smooth, and where its integrals must be split."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from softiga._errors import InputError
 from softiga._physics.potentials.sampling import not_finite, sample
-from softiga._quadrature import gauss
+from softiga._quadrature import unit_rule
 from softiga._types import EPSILON, Array, Potential
 
 MAX_PANELS = 20_000
 _ORDER = 16
+_CACHED_PANELS = (
+    900  # the samples of more would not stay in the cache between the steps of a formula
+)
 NEAR_ZERO = 1e-2  # units of length; nearer to 0, lengths are no longer judged relative to x
 _SAME_PLACE = 3e-5  # relative; rough panels that are nearer to each other show one step or kink
 _LADDER = 2.0 ** np.arange(4, 48)  # distances from a point, in units of its last digit
@@ -21,7 +25,7 @@ _LADDER = 2.0 ** np.arange(4, 48)  # distances from a point, in units of its las
 def _panel_rule() -> tuple[Array, Array]:
     """Chebyshev points of [0, 1], and the map from values there to the last 3 coefficients."""
     points = chebyshev.chebpts2(_ORDER)
-    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, _ORDER - 1))[-3:].T
+    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, _ORDER - 1))[-3:]
 
 
 def find_roughness(
@@ -84,28 +88,38 @@ def _is_kink(left: Array, right: Array) -> bool:
 
 
 def seams_between(
-    potential: Potential, edges: Array, breakpoints: Array, scale: float, unit: float
+    potential: Potential,
+    edges: Array,
+    breakpoints: Array,
+    scale: float,
+    unit: float,
+    smooth: Array | None = None,
 ) -> Array:
-    """The points that are still to be added to `edges` once the breakpoints are among them."""
+    """The points that are still to be added to `edges` once the breakpoints are among them.
+
+    `smooth` are some of the edges, if V is known to be smooth between those.
+    """
     edges, near = np.union1d(edges, breakpoints), NEAR_ZERO * unit
     gap = 1e-13 * np.maximum(np.abs(edges), near) * np.isin(edges, breakpoints)
     low, high = (edges + gap)[:-1], (edges - gap)[1:]
-    return _bisect(potential, low[low < high], high[low < high], scale, near)[1]
+    looked_at = low < high
+    if smooth is not None:
+        known = smooth.take(smooth.searchsorted(edges), mode="clip") == edges
+        looked_at &= ~(known[1:] & known[:-1])
+    return _bisect(potential, low[looked_at], high[looked_at], scale, near)[1]
 
 
 def _bisect(
     potential: Potential, low: Array, high: Array, scale: float, near: float
 ) -> tuple[Array, Array]:
     """Halve panels until V is a polynomial on each. Returns the tiny panels, and the new edges."""
-    points, to_tail = _panel_rule()
     added, tiny = np.empty(0), np.empty((2, 0))
     while len(low):
-        values = potential(low[:, np.newaxis] + np.outer(high - low, points))
-        size = scale + np.abs(values).max(axis=1)
         width, distance = high - low, np.maximum(-low, high)
+        least, most, tails = _in_batches(partial(_panel_facts, potential), low, width)
+        size = scale + np.maximum(most, -least)
         # The second term is the rounding of x itself.
-        noise = 1e-12 * size + 1e-15 * np.ptp(values, axis=1) * distance / width
-        tails = np.abs(values @ to_tail).max(axis=1)
+        noise = 1e-12 * size + 1e-15 * (most - least) * distance / width
         split = (tails > noise) & (width > 1e-14 * np.maximum(distance, near))
         if len(added):
             ended = ~split & (width < 1e-5 * np.maximum(distance, near))
@@ -119,6 +133,27 @@ def _bisect(
         added = np.append(added, middle)
         low, high = np.append(low[split], middle), np.append(middle, high[split])
     return tiny, np.unique(added)
+
+
+def _in_batches(function: Callable[[Array, Array], Array], low: Array, width: Array) -> Array:
+    """A function of panels whose result has a column for each."""
+    starts = range(0, max(len(low), 1), _CACHED_PANELS)
+    parts = (slice(first, first + _CACHED_PANELS) for first in starts)
+    return np.concatenate([function(low[part], width[part]) for part in parts], axis=1)
+
+
+def _panel_facts(potential: Potential, low: Array, width: Array) -> Array:
+    """On each panel: the least and greatest V, and its greatest high Chebyshev coefficient."""
+    points, to_tail = _panel_rule()
+    values = potential(low + points[:, np.newaxis] * width)
+    return np.array([values.min(axis=0), values.max(axis=0), np.abs(to_tail @ values).max(axis=0)])
+
+
+def _integrals(potential: Potential, low: Array, width: Array) -> Array:
+    """Of V and of |V| over each panel, by a Gauss rule."""
+    points, weights = unit_rule(8)
+    values = potential(low + points[:, np.newaxis] * width)
+    return np.array([weights @ values, weights @ np.abs(values)]) * width
 
 
 def _pinpoint(potential: Potential, low: Array, high: Array, scale: float, near: float) -> Array:
@@ -153,16 +188,12 @@ def needed_edges(potential: Potential, edges: Array, scale: float) -> Array:
 
     The panels are merged pairwise in a binary tree, so each edge is inside one smallest merger.
     """
-
-    def integrals(ends: Array) -> tuple[Array, Array]:
-        points, weights = gauss(ends, 8)
-        terms = potential(points) * weights
-        return terms.sum(axis=-1).ravel(), np.abs(terms).sum(axis=-1).ravel()
-
+    integrals = partial(_in_batches, partial(_integrals, potential))
     index = np.arange(1, len(edges) - 1)
     reach = index & -index
     ends = np.stack([index - reach, np.minimum(index + reach, len(edges) - 1)], axis=1)
-    merged, size = integrals(edges[ends])
-    fine = np.add.reduceat(np.append(integrals(edges)[0], 0), ends.ravel())[::2]
-    width = np.diff(edges[ends]).ravel()
+    low, width = edges[ends[:, 0]], edges[ends[:, 1]] - edges[ends[:, 0]]
+    merged, size = integrals(low, width)
+    singly = integrals(edges[:-1], edges[1:] - edges[:-1])[0]
+    fine = np.add.reduceat(np.append(singly, 0), ends.ravel())[::2]
     return edges[index[np.abs(merged - fine) > 1e-14 * size + 1e-16 * scale * width]]

@@ -10,6 +10,7 @@ from softiga._physics.potentials.sampling import sample
 from softiga._types import Array, Potential
 
 _OUTWARD = 2 ** ((np.arange(-100 * 4, 100 * 4) + np.euler_gamma) / 4)  # 1e-30 to 1e30
+_BOTH_WAYS = np.append(-_OUTWARD[::-1], _OUTWARD)
 _ORDINARY_LENGTHS = 1e-3, 1e3  # the grids of the survey suit these as they are
 # V counts up to this many zero-point energies. A box has its hundredth state there.
 _HEADROOM = 1e4
@@ -26,7 +27,7 @@ def length_unit(
 
     V is looked at between the walls, on a wide grid and at some further points.
     """
-    x = np.unique(np.concatenate([-_OUTWARD, points, _OUTWARD]))
+    x = np.union1d(_BOTH_WAYS, points) if len(points) else _BOTH_WAYS
     x = x[(x > walls[0]) & (x < walls[1])]
     values = sample(potential, x)
     x, values = x[np.isfinite(values)], values[np.isfinite(values)]
@@ -40,7 +41,7 @@ def length_unit(
     if (gains > _STILL_RISING * heights.max()).any() and ends.min() > 0:
         heights = np.minimum(heights, _LOW_LEVELS * zero_point(x, heights, kappa))
     distances = np.maximum(-x[:-1], x[1:])
-    order = np.argsort(distances)
+    order = np.argsort(distances, kind="stable")
     changes = np.cumsum(np.abs(np.diff(heights / heights.max()))[order])
     length = distances[order][np.searchsorted(changes, changes[-1] / 2)]
     low, high = _ORDINARY_LENGTHS
@@ -54,7 +55,7 @@ def energy_scale(
     """The depth of V's well, or else its height, from its values at ascending x."""
     values = potential(x)
     lowest = values.min()
-    heights, widths = values - lowest, np.gradient(x)
+    heights, widths = values - lowest, _widths(x)
     if min(limits) == np.inf:
         depth = potential(x[values.argmin()] + np.array([-unit, unit])).min() - lowest
         scale = abs(lowest) + min(depth, _HEADROOM * zero_point(x, heights, kappa))
@@ -71,8 +72,13 @@ def energy_scale(
     return float(spread) or 1.0
 
 
+def _widths(x: Array) -> Array:
+    """Of the interval that each point stands for."""
+    return np.concatenate([x[1:2] - x[:1], (x[2:] - x[:-2]) / 2, x[-1:] - x[-2:-1]])
+
+
 def zero_point(x: Array, heights: Array, kappa: float) -> float:
     """About the ground state's height: the least E at which V < E over a length sqrt(kappa / E)."""
     order = np.argsort(heights)
-    lengths = np.cumsum(np.gradient(x)[order])
+    lengths = np.cumsum(_widths(x)[order])
     return float(np.maximum(heights[order], kappa / lengths**2).min())

@@ -38,7 +38,7 @@ class SurveyedPotential:
         even: whether V(-x) = V(x).
         contacts: its further terms, ascending. Those off the centre are among the breakpoints.
         plain: whether it is one named shape, and so has no feature too faint for `sizes` to show.
-        short_ranged: whether it is known, without a look, to approach its limits faster than x^-2.
+        short_ranged: whether it is known to approach its limits faster than x^-2.
     """
 
     function: Potential
@@ -118,6 +118,7 @@ class SurveyedPotential:
             self.even and shift == 0,
             tuple((shift + stretch * c, height * abs(stretch) * g) for c, g in self.contacts[way]),
             self.plain,
+            self.short_ranged,
         )
 
     def matches(self, other: "SurveyedPotential") -> bool:
@@ -126,7 +127,7 @@ class SurveyedPotential:
             return True
         if self.contacts != other.contacts:
             return False
-        x = np.union1d(self.outline.x, other.outline.x)
+        x = np.sort(np.append(self.outline.x, other.outline.x), kind="stable")
         x = ((x[1:] + x[:-1]) / 2)[np.diff(x) > 1e-9 * np.abs(x[1:])]  # not on a step
         values = self(x)
         return bool((np.abs(values - other(x)) <= 4e-15 * (np.abs(values) + self.scale)).all())

@@ -23,6 +23,8 @@ _STIFF = 1e-12  # kappa / (beta width^2) of a spring whose states are far smalle
 _ABOVE_NOISE = 1e-10  # of V; a hundredth of it is still well above the noise of a fourth difference
 _NO_WALLS = (-math.inf, math.inf)
 _PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
+_NEIGHBOURS, _FOURTH_DIFFERENCE = np.array([[-2.0], [-1], [1], [2]]), np.array([1.0, -4, -4, 1])
+_SECTIONS = np.arange(64.0)
 _NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
 # Around a landmark, in units of its distance from 0: from 1e-12 to where those panels take over.
 _AROUND_LANDMARK = 2 ** ((np.arange(-40 * 2, -4 * 2) + np.euler_gamma) / 2)
@@ -89,36 +91,44 @@ def _sampled(
     ends = np.array([wall for wall in walls if math.isfinite(wall)])
     # A table may end at -1e-16, which counts as 0. As it is, it would be a well of endless width.
     leftover = np.abs(function(np.array([low, high]))[np.equal(limits, 0)]).max(initial=0)
+    fades = limits == (0, 0) and min(-low, high) > _NEGLIGIBLE**-1 * unit
+    short_ranged = bool(fades and leftover * max(-low, high) ** 2 < _NEGLIGIBLE * kappa)
     if leftover > _NEGLIGIBLE:
         function = partial(_without_leftover, function, leftover)
 
     def clipped(x: Array) -> Array:
-        return function(np.clip(x, low, high))
+        return function(np.minimum(np.maximum(x, low), high))
 
     known = rough_among(potential, landmarks, unit)
-    grid = np.union1d(np.concatenate([-outward, [0], outward]), _close_look(declared))
-    grid = np.union1d(grid[(grid >= low) & (grid <= high)], _beside_walls(ends, low, high))
-    close = np.union1d(grid, _around(landmarks, low, high))
+    grid = _merged(np.concatenate([-outward[::-1], [0], outward]), _close_look(declared))
+    grid = _merged(grid[(grid >= low) & (grid <= high)], _beside_walls(ends, low, high))
+    close = _merged(grid, _around(landmarks, low, high))
     breakpoints = _joined(declared, known, 1e-15, 0)
+    scale = math.nan
     if not len(seams) or getattr(potential, "_has_terms", False):  # else it has told all
         scale, rows = energy_scale(clipped, close, limits, kappa, unit), seams
-        found, seams = find_roughness(clipped, np.union1d(grid, rows), known, scale, unit)
+        panels = _merged(grid, rows)
+        found, seams = find_roughness(clipped, panels, known, scale, unit)
         found = _clear_of(walls, found, 1e-9 * unit)
         cut_off = np.where(np.isfinite(walls), walls, np.array([low, high]) * (1 - 1e-4))
         found = found[(found > cut_off[0]) & (found < cut_off[1])]
         if len(together := _joined(breakpoints, found, 1e-7, 1e-9 * unit)) <= MAX_BREAKPOINTS:
             breakpoints = together
             if len(found) or len(landmarks):
-                seams = seams_between(clipped, np.union1d(close, rows), breakpoints, scale, unit)
+                smooth = None if len(seams) or len(breakpoints) else panels
+                seams = seams_between(
+                    clipped, _merged(close, rows), breakpoints, scale, unit, smooth
+                )
         seams = np.union1d(seams, rows)
     if len(breakpoints) > MAX_BREAKPOINTS:
         raise InputError(f"it has more than the limit of {MAX_BREAKPOINTS} breakpoints")
 
     beside = _beside(breakpoints, unit)
-    edges = np.unique(np.concatenate([close, seams, breakpoints]))
-    points = np.union1d(edges, beside)
-    scale = energy_scale(clipped, points, limits, kappa, unit)
-    cuts = np.unique(np.concatenate([needed_edges(clipped, edges, scale), seams, breakpoints]))
+    edges = _merged(close, seams, breakpoints)
+    points = _merged(edges, beside)
+    if math.isnan(scale) or len(points) > len(close):
+        scale = energy_scale(clipped, points, limits, kappa, unit)
+    cuts = _merged(needed_edges(clipped, edges, scale), seams, breakpoints)
     center, minimum = _lowest_point(clipped, points)
     has_well = minimum < min(limits) - 1e-12 * scale
     around = np.concatenate([-outward[::4], [0], outward[::4]])
@@ -137,11 +147,16 @@ def _sampled(
     center = _origin(center if has_well else None, x, sizes, breakpoints, unit)
     result = SurveyedPotential(
         function, x, sizes, limits, (low, high), breakpoints, seams, cuts,
-        center, minimum, scale, unit, even=False,
+        center, minimum, scale, unit, even=False, short_ranged=short_ranged,
     )  # fmt: skip
     if left == right and result.matches(result.mirrored()):
         return replace(result, even=True, center=0.0)
     return result
+
+
+def _merged(ascending: Array, *more: Array) -> Array:
+    """Their union. Most potentials have nothing to add."""
+    return np.unique(np.concatenate([ascending, *more])) if any(map(len, more)) else ascending
 
 
 def _clear_of(walls: tuple[float, float], points: Array, margin: float) -> Array:
@@ -163,7 +178,8 @@ def _without_leftover(potential: Potential, leftover: float, x: Array) -> Array:
 
 def _told(potential: Potential, name: str) -> Array:
     """One of the optional attributes of a `Potential`."""
-    return np.unique(np.asarray(getattr(potential, name, ()), dtype=float))
+    points = np.asarray(getattr(potential, name, ()), dtype=float)
+    return np.unique(points) if points.size else points.ravel()
 
 
 def _outward(unit: float) -> Array:
@@ -196,6 +212,8 @@ def _around(landmarks: Array, low: float, high: float) -> Array:
 
 def _beside(breakpoints: Array, unit: float) -> Array:
     """A point just before and just after each breakpoint, and short of the next."""
+    if not len(breakpoints):
+        return breakpoints
     gaps = np.diff(breakpoints, prepend=-np.inf, append=np.inf)
     steps = 1e-11 * (np.abs(breakpoints) + NEAR_ZERO * unit)
     steps = np.minimum(steps, np.minimum(gaps[1:], gaps[:-1]) / 4)
@@ -222,7 +240,7 @@ def _lowest_point(potential: Potential, x: Array) -> tuple[float, float]:
         minimum = values.min()
         lowest = np.flatnonzero(values <= minimum + 1e-13 * abs(minimum))
         low, high = x[max(lowest[0] - 1, 0)], x[min(lowest[-1] + 1, len(x) - 1)]
-        x = np.union1d(x[lowest[[0, -1]]], np.linspace(low, high, 65))
+        x = np.union1d(x[lowest[[0, -1]]], np.append(low + _SECTIONS * ((high - low) / 64), high))
     return float(low + high) / 2, float(minimum)
 
 
@@ -245,8 +263,8 @@ def _length_scales(
     low, high = np.full(len(x), -34.0), np.log2(np.maximum(room, 2.0**-34))
 
     def rough(exponent: Array) -> Array:
-        around = potential(x + np.outer([-2, -1, 1, 2], unit * 2**exponent))
-        return np.abs(6 * values + np.array([1, -4, -4, 1]) @ around) > allowed
+        around = potential(x + _NEIGHBOURS * (unit * np.exp2(exponent)))
+        return np.abs(6 * values + _FOURTH_DIFFERENCE @ around) > allowed
 
     # Beside a breakpoint there is no room to tell, and high on a wall there is no wave function.
     free = (room > 2.0**-34) & (values < values.min() + 1e8 * max(scale, abs(values.min())))
