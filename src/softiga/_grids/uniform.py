@@ -24,7 +24,7 @@ _LEAST_NODES = 8  # on each side
 _LONGEST_MOVE = 1.5  # of a wall, times its distance; it has spoilt the rate that asks for more
 _ROOM = 1.2  # around the places in which a state can sit
 _STEEPEST = 300  # V over the kinetic energy of the shortest wave; past it the iteration crawls
-_FIRST_ACCURACY = 0.01 * math.exp(-FIRST_EXPONENT)  # of the binding scale, for the eigen-solver
+_FIRST_ACCURACY = 0.1 * math.exp(-FIRST_EXPONENT)  # of the binding scale, for the eigen-solver
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from softiga._types import Array
 
 _RELAXATIONS = 12  # steps in imaginary time towards the ground state in x at each y
-_TRIAL_SHARE = 0.6  # of the modes in y, which make the trial functions
+_TRIAL_SHARE = 0.8  # of the modes in y, which make the trial functions
 _FILTER_POWER = 128  # the square of the filter in `stencils`
 _LEAST_SHIFT = 0.3  # of a state's height above the bottom, in the preconditioner
 

@@ -12,7 +12,7 @@ from softiga._types import Array
 from .frame import Frame
 from .spacing import needed_steps
 
-FIRST_EXPONENT = 10.0
+FIRST_EXPONENT = 12.0
 _TYPICAL_BINDING = 0.3  # of the binding scale
 _HEAVY_ENERGY = 2.4  # the same, of the shortest wave of a heavy pair
 _FIRST_DECAYS = 4.0
