@@ -43,3 +43,17 @@ def serial_blas() -> Iterator[int]:
                 for library, threads in zip(_libraries(), _saved, strict=True):
                     if threads > 1:
                         library.set_num_threads(threads)
+
+
+@contextmanager
+def threaded_products() -> Iterator[None]:
+    """Within `serial_blas`, give just NumPy's pool its threads back, for work with no parts."""
+    pools = list(zip(_libraries(), _saved, strict=True))
+    lent = [pool for pool in pools if "numpy" in pool[0].filepath or len(pools) == 1]
+    for library, threads in lent:
+        library.set_num_threads(threads)
+    try:
+        yield
+    finally:
+        for library, _ in lent:
+            library.set_num_threads(1)

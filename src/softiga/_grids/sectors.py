@@ -1,6 +1,7 @@
 """The lowest states of three bodies, over the symmetry sectors of a grid."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -9,6 +10,7 @@ import numpy as np
 from softiga._eigen.completeness import missed_state
 from softiga._eigen.pencil import ceiling
 from softiga._eigen.symmetric import Operator, Subspace, ritz_pairs
+from softiga._eigen.threads import threaded_products
 from softiga._errors import ConvergenceError, check_number_of_states
 from softiga._method import ErrorTerms, Goal, States, Unsuited
 from softiga._types import Array, ParallelMap
@@ -18,7 +20,8 @@ from softiga._types import Array, ParallelMap
 _MARGIN = 0.05
 _STEPS = 400  # of either iteration; 10 to 50 are usual
 _MOST_BYTES, _BYTES_A_NUMBER = 2e9, 150  # the latter for each state and unknown, with its subspace
-_THREADED_UNKNOWNS = 5000  # of a sector; below it, threads cost more than they gain
+# Of a sector. Below these, threads cost more than they gain: on whole sectors, and within one.
+_THREADED_UNKNOWNS, _SHARED_UNKNOWNS = 5000, 15_000
 
 
 class Sector(Operator, Protocol):
@@ -63,24 +66,19 @@ class Search:
 
     def __post_init__(self) -> None:
         self._subspaces = [Subspace(sector) for sector in self.sectors]
-        large = self.sectors[0].size > _THREADED_UNKNOWNS
-        self._map = self.parallel_map if large else map
         self.top, system = self.cutoff, self.goal.breakup.system
+        size = self.sectors[0].size if self.parallel_map is not map else 0
+        # With statistics, nearly all states lie in one sector, so the threads share its products.
+        lopsided = bool(system.exchange) or len(self.sectors) == 1
+        self._threads = threaded_products if lopsided and size > _SHARED_UNKNOWNS else nullcontext
+        self._map = self.parallel_map if not lopsided and size > _THREADED_UNKNOWNS else map
         self._floor = sum(system.potentials[pair].minimum for pair in system.interacting)
 
     def run(self, starts: Sequence[Array] | None, prove: bool) -> list[Found]:
         """From a block for each sector, or from nothing. `prove` looks for further states."""
         try:
-            blocks = self._first_guesses() if starts is None else starts
-            self._check_memory(sum(map(len, blocks)))
-            list(self._map(Subspace.seek_more, self._subspaces, blocks))
-            self._converge()
-            unproven = list(range(len(self.sectors) * prove))
-            while unproven:
-                missed = list(self._map(self._look_further, unproven))
-                unproven = [each for each, more in zip(unproven, missed, strict=True) if more]
-                if unproven:
-                    self._converge()
+            with self._threads():
+                self._seek(self._first_guesses() if starts is None else starts, prove)
         except ConvergenceError as error:
             raise Unsuited(str(error)) from None
         subspaces, self._subspaces = self._subspaces, []  # they are most of a solve's memory
@@ -88,6 +86,17 @@ class Search:
             _found(sector, subspace.vectors(), self.cutoff)
             for sector, subspace in zip(self.sectors, subspaces, strict=True)
         ]
+
+    def _seek(self, blocks: Sequence[Array], prove: bool) -> None:
+        self._check_memory(sum(map(len, blocks)))
+        list(self._map(Subspace.seek_more, self._subspaces, blocks))
+        self._converge()
+        unproven = list(range(len(self.sectors))) if prove else []
+        while unproven:
+            missed = list(self._map(self._look_further, unproven))
+            unproven = [each for each, more in zip(unproven, missed, strict=True) if more]
+            if unproven:
+                self._converge()
 
     def _first_guesses(self) -> list[Array]:
         """For the leading sectors. The others often hold no state, which is quick to show."""
