@@ -52,7 +52,9 @@ def _exact(work: Work) -> np.ndarray:
         return sine_basis.levels(
             work.system.masses, written_out.pairs(work.system), 2, [(-32, 32)], [0.06]
         )
-    return softiga.solve(work.system, states=work.states, tolerance=1e-12).energies
+    return softiga.solve(
+        work.system, states=work.states, tolerance=1e-12, method="splines"
+    ).energies
 
 
 WORKS = {
@@ -71,8 +73,23 @@ WORKS = {
 }  # fmt: skip
 
 
+_WELL = WORKS["ratio_20"].well
+# Solves by tolerance that no peer here takes: a function that makes the system, and the keywords.
+FURTHER = {
+    "two bodies, the formula -5/(1+x^2)^3, to 1e-11": (
+        lambda: softiga.System.two_body(softiga.Formula("-5/(1+x^2)^3")), {"tolerance": 1e-11},
+    ),
+    "masses 1, 2, 3, ground state": (
+        lambda: softiga.System((1, 2, 3), potential=softiga.Shape("gaussian")), {"states": 1},
+    ),
+    "ratio 20, all states": (lambda: softiga.System.three_body(_WELL, 20), {}),
+    "ratio 1000, ten states": (lambda: softiga.System.three_body(_WELL, 1000), {"states": 10}),
+    "ratio 1000, all states": (lambda: softiga.System.three_body(_WELL, 1000), {}),
+}  # fmt: skip
+
+
 def forget_surveys() -> None:
-    """softiga keeps its survey of each named shape, which a user's first call would not find."""
+    """The splines keep their survey of each named shape, which a first call would not find."""
     surveying._unit_shape.cache_clear()
 
 
@@ -84,9 +101,15 @@ def _fixed(work: Work, degree, nx, lx, sx, ny=None, ly=None, sy=None) -> np.ndar
     return softiga.solve(work.system, mesh, states=work.states).energies
 
 
-def _by_tolerance(work: Work, tolerance) -> np.ndarray:
+def _by_tolerance(method: str, work: Work, tolerance) -> np.ndarray:
     forget_surveys()
-    return softiga.solve(work.system, states=work.states, tolerance=tolerance).energies
+    return softiga.solve(
+        work.system, states=work.states, tolerance=tolerance, method=method
+    ).energies
+
+
+def _sine_unaided(work: Work, **settings) -> np.ndarray:
+    return spectral.four_states_unaided(work.well, RATIO, **settings)
 
 
 def _spectral(basis: str, work: Work, **settings) -> np.ndarray:
@@ -105,8 +128,10 @@ def _pyslise(work: Work, length, tolerance) -> np.ndarray:
 
 
 CONTENDERS: dict[str, Callable[..., np.ndarray]] = {
+    "softiga, by tolerance": partial(_by_tolerance, "auto"),
+    "softiga, splines by tolerance": partial(_by_tolerance, "splines"),
     "softiga, fixed mesh": _fixed,
-    "softiga, by tolerance": _by_tolerance,
+    "sine, by tolerance": _sine_unaided,
     "sine": partial(_spectral, "sine"),
     "mapped Chebyshev": partial(_spectral, "chebyshev"),
     "scikit-fem, with parity": partial(_scikit_fem, True),

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from contenders import CONTENDERS, WORKS
+from contenders import CONTENDERS, FURTHER, WORKS, forget_surveys
 from threadpoolctl import threadpool_limits
 
 import softiga
 
-REPEATS = 7
+REPEATS = 15
+_LONG = 2.0  # seconds, past which a call is not repeated
 
 
 def _megabytes(field: str) -> float:
@@ -60,14 +61,53 @@ def race(key: str, ladders: dict[str, list[dict]]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def both_methods() -> pd.DataFrame:
+    """The further solves, as `solve` takes them and with the splines alone, in turns."""
+    rows = []
+    with threadpool_limits(1):
+        for case, (system, keywords) in FURTHER.items():
+            for _ in range(REPEATS):
+                for choice in ("auto", "splines"):
+                    forget_surveys()
+                    start = time.perf_counter()
+                    result = softiga.solve(system(), method=choice, **keywords)
+                    seconds = time.perf_counter() - start
+                    found = {"method": result.method, "states": len(result.energies)}
+                    rows.append({"case": case, "choice": choice, **found, "seconds": seconds})
+                if seconds > _LONG:
+                    break
+    keys = ["case", "choice", "method", "states"]
+    return pd.DataFrame(rows).groupby(keys, sort=False).median().reset_index()
+
+
+def fragility(ladders: dict[str, dict[str, list[dict]]]) -> pd.DataFrame:
+    """The errors of the Chebyshev peer a little away from its tuned settings."""
+    rows, name = [], "mapped Chebyshev"
+    for key in ("ratio_20", "weak"):
+        tuned = ladders[key][name][-1]
+        changes = {"none": {}} | {
+            f"{n} more points an axis": {"nx": tuned["nx"] + n, "ny": tuned["ny"] + n}
+            for n in (2, 4, 6)
+        }
+        if "reach" in tuned:
+            changes["no cut-off"] = {"reach": np.inf}
+        for change, settings in changes.items():
+            error = WORKS[key].error(CONTENDERS[name](WORKS[key], **tuned | settings))
+            rows.append({"work": key, "change": change, "error": error})
+    return pd.DataFrame(rows)
+
+
 def large_solves() -> pd.DataFrame:
-    """Mass ratio 20 on large quadratic meshes, and ratio 300 by tolerance, on 1 and 2 threads."""
+    """Mass ratio 20 on large quadratic meshes, and long solves by tolerance, on 1 and 2 threads."""
     work = WORKS["ratio_20"]
     cases = {
         f"{n} x {n}": (work.system, softiga.Discretization(2, n, 20, "arithmetic"), work.states)
         for n in (80, 316, 1000)
     }
-    cases["ratio 300, all states"] = softiga.System.three_body(work.well, 300), None, "all"
+    trio, repulsion = softiga.System.three_body, softiga.Shape("gaussian", -0.01)
+    cases["ratio 2000, all states"] = trio(work.well, 2000), None, "all"
+    cases["ratio 2500, all bosons"] = trio(work.well, 2500, "boson"), None, "all"
+    cases["ratio 200, three pairs, all"] = trio(work.well, 200, "any", repulsion), None, "all"
     runs = [
         {"case": name, "threads": threads}
         | alone(threads, softiga.solve, system, mesh, states=states)

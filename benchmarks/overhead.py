@@ -51,7 +51,9 @@ def _loop() -> float:
     start = time.perf_counter()
     with threadpool_limits(1):
         for beta in DEPTHS:
-            softiga.solve(softiga.System.two_body(softiga.Shape("gaussian", beta)))
+            result = softiga.solve(softiga.System.two_body(softiga.Shape("gaussian", beta)))
+            result.scattering()  # a sweep's table has these too
+            result.rms_distances()
     return time.perf_counter() - start
 
 

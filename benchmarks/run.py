@@ -12,7 +12,7 @@ import pandas as pd
 from contenders import CONTENDERS, WORKS
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
-from measure import large_solves, race
+from measure import both_methods, fragility, large_solves, race
 from overhead import overheads
 from tune import SETTINGS
 
@@ -21,13 +21,19 @@ from softiga_studies.plots import style
 ROOT = Path(__file__).parents[1]
 
 
+def _look(name: str) -> dict:
+    """There are more contenders than colours, so those that share one differ in their marker."""
+    n = list(CONTENDERS).index(name)
+    return style.series(n) | {"marker": style.series(n + 3 * (n // len(style.COLOURS)))["marker"]}
+
+
 def draw(races: pd.DataFrame) -> Figure:
     """Error against time, with bars from the fastest repeat to the slowest."""
-    figure, panels = style.panels(len(WORKS), 3.7)
+    figure, panels = style.panels(len(WORKS), 3.9)
     entries = {}
     for axes, (key, work) in zip(panels, WORKS.items(), strict=True):
         for name, curve in races[races["work"] == key].groupby("contender", sort=False):
-            seconds, look = curve["seconds"], style.series(list(CONTENDERS).index(name))
+            seconds, look = curve["seconds"], _look(name)
             spread = seconds - curve["fastest"], curve["slowest"] - seconds
             dashes = "-" if name.startswith("softiga") else "--"
             entries[name] = axes.errorbar(seconds, curve["error"], xerr=spread, ls=dashes, **look)
@@ -36,27 +42,22 @@ def draw(races: pd.DataFrame) -> Figure:
         axes.set(xscale="log", yscale="log", xlabel="seconds", ylabel=f"worst {kind} error")
         axes.set_title(work.title)
         axes.xaxis.set_major_locator(LogLocator(numticks=9))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=3)
     return figure
 
 
 def ratios(races: pd.DataFrame, large: pd.DataFrame, workflow: pd.DataFrame) -> pd.DataFrame:
     """Each is softiga's cost over that of what it is compared with, so that less is better."""
     times = races.groupby(["work", "contender"])["seconds"].last()
-    fixed, adapted = (times[:, f"softiga, {how}"] for how in ("fixed mesh", "by tolerance"))
-    spectral = times.unstack()[["sine", "mapped Chebyshev"]].min(axis=1)
+    ours = times[:, "softiga, by tolerance"]
     serial = large[large["threads"] == 1].set_index("case")
     growth = serial.loc["1000 x 1000"] / serial.loc["316 x 316"]
     jobs = workflow.set_index("case")["seconds"]
-    peers = times["ratio_20"].filter(like="scikit-fem")
     values = {
-        **{f"fixed mesh / {name}": fixed["ratio_20"] / time for name, time in peers.items()},
-        "fixed mesh / spectral": fixed["ratio_20"] / spectral["ratio_20"],
-        "weak binding / spectral": adapted["weak"] / spectral["weak"],
-        "two bodies / pyslise": fixed["two_body"] / times["two_body", "pyslise"],
-        "by tolerance / spectral": adapted["ratio_20"] / spectral["ratio_20"],
-        "two bodies by tolerance / pyslise": adapted["two_body"] / times["two_body", "pyslise"],
-        "by tolerance / fixed mesh": adapted["ratio_20"] / fixed["ratio_20"],
+        **{
+            f"{work}: by tolerance / {name}": ours[work] / time
+            for (work, name), time in times.items()
+        },
         "1000 / 316, time": growth["seconds"],
         "1000 / 316, memory": growth["added_mb"],
         "replication / bare jobs": jobs["replication"] / jobs["replication, bare jobs"],
@@ -78,6 +79,8 @@ def main() -> None:
     ladders = json.loads(SETTINGS.read_text())
     races = kept("races", pd.concat([race(key, ladders[key]) for key in WORKS]))
     style.save(lambda: draw(races), ROOT / "figures/benchmark.png")
+    kept("fragility", fragility(ladders))
+    kept("methods", both_methods())
     kept("ratios", ratios(races, kept("large", large_solves()), kept("workflow", overheads())))
 
 

@@ -27,18 +27,22 @@ def axis(basis: str, size: int, length: float, parity: int) -> tuple[np.ndarray,
     return length * np.tan(t), *np.linalg.eigh(derivative.T @ derivative)
 
 
-def _lowest(x_axis, y_axis, kappas, well, count: int, accuracy: float, reach: float) -> np.ndarray:
-    """Block Davidson, with no restart."""
+def _guesses(x_axis, y_axis, depth: float, count: int) -> np.ndarray:
+    """On the grid: the light particle's shape times the heavy pair's lowest modes."""
+    (x, _, _), (y, _, q_y) = x_axis, y_axis
+    guess = np.exp(-np.abs(x)[:, np.newaxis] * 0.6 * depth) / (1 + (y / y[len(y) // 3]) ** 4)
+    return np.array([guess * q_y[:, 0] * np.log1p(y) ** n for n in range(count + 2)])
+
+
+def _lowest(x_axis, y_axis, kappas, well, count: int, accuracy: float, reach: float, starts=None):
+    """Block Davidson, with no restart. Returns the energies, and the coefficients of the states."""
     (x, t_x, q_x), (y, t_y, q_y) = x_axis, y_axis
     potential = well(x[:, np.newaxis] + y / 2) + well(x[:, np.newaxis] - y / 2)
     potential[:, y > reach] = 0
     kinetic = np.add.outer(kappas[0] * t_x, kappas[1] * t_y).ravel()
-    # Start from the light particle's shape times the heavy pair's lowest modes.
-    guess = np.exp(-np.abs(x)[:, np.newaxis] * 0.6 * -potential.min()) / (
-        1 + (y / y[len(y) // 3]) ** 4
-    )
-    starts = [guess * q_y[:, 0] * np.log1p(y) ** n for n in range(count + 2)]
-    block = (q_x.T @ np.array(starts) @ q_y).reshape(count + 2, -1)
+    if starts is None:
+        starts = _guesses(x_axis, y_axis, -potential.min(), count)
+    block = (q_x.T @ starts @ q_y).reshape(len(starts), -1)
     basis, images = np.empty((2, 300, len(kinetic)))
     projected, used = np.empty((300, 300)), 0
     while used + len(block) <= len(basis):
@@ -54,12 +58,17 @@ def _lowest(x_axis, y_axis, kappas, well, count: int, accuracy: float, reach: fl
             projected[:used, :used], 1, "I", 1, il=1, iu=count
         )
         values = values[:count, np.newaxis]
-        residuals = vectors.T @ images[:used] - values * (vectors.T @ basis[:used])
+        states = vectors.T @ basis[:used]
+        residuals = vectors.T @ images[:used] - values * states
         block = residuals / (kinetic + np.abs(values))
         block = block[(residuals * block).sum(axis=1) > accuracy]
         if not len(block):
             break
-    return values.ravel()
+    return values.ravel(), states.reshape(count, len(x), len(y))
+
+
+def _kappas(ratio: float) -> tuple[float, float]:
+    return (0.5 + ratio) / (2 + 2 * ratio), 1 / (1 + ratio)
 
 
 def four_states(well, ratio: float, basis: str, nx, ny, lx, ly, accuracy, reach=np.inf):
@@ -68,8 +77,39 @@ def four_states(well, ratio: float, basis: str, nx, ny, lx, ly, accuracy, reach=
     The wells are cut off at y = `reach`. Where a mapped grid is coarser than they are, a point
     that falls into one would bind a spurious state.
     """
-    kappas = (0.5 + ratio) / (2 + 2 * ratio), 1 / (1 + ratio)
-    x_axis = axis(basis, nx, lx, 1)
+    kappas, x_axis = _kappas(ratio), axis(basis, nx, lx, 1)
     y_axes = (axis(basis, ny, ly, parity) for parity in (1, -1))
-    sectors = (_lowest(x_axis, y_axis, kappas, well, 2, accuracy, reach) for y_axis in y_axes)
+    sectors = (_lowest(x_axis, y_axis, kappas, well, 2, accuracy, reach)[0] for y_axis in y_axes)
     return np.sort(np.concatenate(list(sectors)))
+
+
+def four_states_unaided(well, ratio: float, tolerance: float, box_growth, step_fall) -> np.ndarray:
+    """The sine grid with no answer in hand: it grows by these factors until two runs agree.
+
+    The first has a step of one width of the well, in a box of ten. Each starts from the last.
+    """
+    length, step, before = 10 * well.width, well.width, None
+    energies, states = np.full(4, np.inf), {}
+    while True:
+        size, found = int(np.ceil(length / step)), []
+        x_axis = axis("sine", size, length, 1)
+        for parity in (1, -1):
+            y_axis, starts = x_axis if parity > 0 else axis("sine", size, length, -1), None
+            if before:
+                along_x, along_y = (_sines(x_axis[0], *before, p) for p in (1, parity))
+                starts = along_x @ states[parity] @ along_y.T
+            values, states[parity] = _lowest(
+                x_axis, y_axis, _kappas(ratio), well, 2, tolerance / 10, np.inf, starts
+            )
+            found.extend(values)
+        if np.abs(np.sort(found) - energies).max() < tolerance:
+            return np.sort(found)
+        energies, before = np.sort(found), (size, length)
+        length, step = box_growth * length, step / step_fall
+
+
+def _sines(points: np.ndarray, size: int, length: float, parity: int) -> np.ndarray:
+    """The basis of another box at some points, and zero past its wall."""
+    k = 2 * np.arange(size) + (1 if parity > 0 else 2)
+    phases = np.outer(np.minimum(points / length, 1) * np.pi / 2, k)
+    return np.cos(phases) if parity > 0 else np.sin(phases)

@@ -1,4 +1,4 @@
-"""The direct and the matrix-free path against each other, and inertia against dense algebra."""
+"""The direct and the matrix-free path against each other, and counts against dense algebra."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,8 @@ from scipy import linalg
 
 from softiga import Discretization, Formula, Shape, System
 from softiga._accuracy.thresholds import find_breakup
+from softiga._eigen.completeness import missed_state
+from softiga._eigen.symmetric import Subspace
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._splines.adapted.method import AdaptedSplines
 from softiga._splines.box.box import Box
@@ -47,3 +49,39 @@ def test_inertia_counts_the_eigenvalues_below_a_shift(seed):
     assert patch.factor(values[0] - 1e-6).negatives == 0
     for n in (1, 2, 7, 40):
         assert patch.factor(values[n - 1 : n + 1].mean()).negatives == n
+
+
+class Dense:
+    """An operator with these eigenvalues in random directions, and no preconditioner."""
+
+    def __init__(self, values, random):
+        self.size, self.vectors = len(values), linalg.qr(random.normal(size=[len(values)] * 2))[0]
+        self.matrix = self.vectors.T * values @ self.vectors
+
+    def apply(self, block):
+        return block @ self.matrix
+
+    def preconditioner(self, energies):
+        return np.copy
+
+    def blur(self, energies):
+        return np.ones_like(energies)
+
+    def noise(self, random, energy):
+        return random.standard_normal(self.size)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("hidden", [-3.0, -1.0, -1e-7])
+def test_a_state_that_no_start_vector_shows_is_found(hidden, seed):
+    """It may lie below the known ones, be degenerate with one, or be barely below the ceiling."""
+    random = np.random.default_rng(seed)
+    operator = Dense(np.r_[-2, -1, hidden, 1e-7, np.linspace(0.1, 3, 80)], random)
+    subspace = Subspace(operator)
+    subspace.seek_more(operator.vectors[:2])
+    subspace.converge(1e-13, 0.0, 100)
+    assert subspace.values == pytest.approx([-2, -1], abs=1e-12)
+    subspace.seek_more(missed_state(subspace, 0.0, random, 200))
+    subspace.converge(1e-13, 0.0, 200)
+    assert subspace.values == pytest.approx(sorted([-2, -1, hidden]), abs=1e-12)
+    assert missed_state(subspace, 0.0, random, 200) is None

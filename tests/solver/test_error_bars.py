@@ -9,7 +9,7 @@ from scipy import optimize
 from softiga import ConvergenceError, Formula, Shape, System, solve
 from softiga._eigen import davidson
 from softiga._physics.potentials.shapes import SHAPES
-from softiga_studies.validation import spectral_elements, trials, written_out
+from softiga_studies.validation import each_method, spectral_elements, trials, written_out
 
 
 @pytest.mark.parametrize("height", [1e6, 1e12, 1e14, 1e15, 1e18, 1e20, 1e22, 1e30])
@@ -37,9 +37,9 @@ def test_seeded_trials(family):
         "oscillator": [15],
     }
     for seed in [*range(1000, 1004), *hard.get(family, [])]:
-        outcome = trials.outcome(family, seed)
-        assert (outcome["miscount"], outcome["given_up"]) == (0, 0)
-        assert outcome["excess"] < 1
+        for outcome in trials.outcomes(family, seed):
+            assert (outcome["miscount"], outcome["given_up"]) == (0, 0)
+            assert outcome["excess"] < 1
 
 
 @pytest.mark.parametrize("name", sorted(set(SHAPES) - {"contact"}))
@@ -52,7 +52,7 @@ def test_a_failure_of_lapack_is_no_result(monkeypatch):
     dsyev = davidson.lapack.dsyev
     monkeypatch.setattr(davidson.lapack, "dsyev", lambda *a, **k: (*dsyev(*a, **k)[:2], 1))
     with pytest.raises(ConvergenceError, match="broke down"):
-        solve(System.three_body(Shape("gaussian"), 1), states=1)
+        solve(System.three_body(Shape("gaussian"), 1), states=1, method="splines")
 
 
 @pytest.mark.parametrize("seed", [11, 31, 131, 166])
@@ -68,8 +68,8 @@ def test_a_narrow_feature_in_a_trap(seed):
     states, edges = int(random.integers(1, 6)), np.sinh(np.linspace(-2, 2, 300)) * 6
     levels = spectral_elements.levels(potential, 1, edges, 12, states)
     for tolerance in (1e-2, 1e-4, 1e-8):
-        result = solve(System((1, 1), {(1, 2): potential}), states=states, tolerance=tolerance)
-        assert (abs(result.energies - levels) <= result.errors).all()
+        for result in each_method.results(System((1, 1), {(1, 2): potential}), states, tolerance):
+            assert (abs(result.energies - levels) <= result.errors).all()
 
 
 @pytest.mark.parametrize("height", [-0.3, 0.1, 0.01])
@@ -83,5 +83,5 @@ def test_a_faint_feature_in_the_tail_of_a_well(height, place):
     ]
     levels = spectral_elements.levels(potential, 1, edges, 10, None)
     for tolerance in (1e-3, 1e-6, 1e-9):
-        result = solve(System((1, 1), {(1, 2): potential}), tolerance=tolerance)
-        assert (abs(result.energies - levels) <= result.errors).all()
+        for result in each_method.results(System((1, 1), {(1, 2): potential}), "all", tolerance):
+            assert (abs(result.energies - levels) <= result.errors).all()

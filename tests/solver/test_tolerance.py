@@ -7,7 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from softiga import Formula, InputError, Shape, System, depth_for_energy, solve
-from softiga_studies.validation import exact, problems
+from softiga_studies.validation import each_method, exact, problems
 
 PAIRS = [(1, 2), (1, 3), (2, 3)]
 RATIO_20 = System.three_body(Shape("gaussian", 0.344595351), 20)
@@ -23,21 +23,27 @@ def assert_holds(result, answer, uncertainty=0.0):
 
 @pytest.mark.parametrize("case", list(problems.two_body()), ids=lambda case: case.name)
 def test_two_bodies_to_1e_12(case):
-    assert_holds(solve(case.system, states=case.states, tolerance=1e-12), *case.answer())
+    answer = case.answer()
+    for result in each_method.results(case.system, case.states, 1e-12):
+        assert_holds(result, *answer)
 
 
 @pytest.mark.parametrize("case", list(problems.three_body_exact())[:8], ids=lambda case: case.name)
 def test_three_bodies_against_exact_values(case):
-    assert_holds(solve(case.system, states=case.states, tolerance=1e-7), *case.answer())
+    for result in each_method.results(case.system, case.states, 1e-7):
+        assert_holds(result, *case.answer())
 
 
 def test_three_bodies_to_1e_10_against_a_sine_basis():
     case = next(problems.three_body_sine())
-    assert_holds(solve(case.system, tolerance=1e-10), *case.answer())
+    answer = case.answer()
+    for result in each_method.results(case.system, "all", 1e-10):
+        assert_holds(result, *answer)
 
 
-def test_states_far_along_the_valleys_are_found_and_labelled():
-    result = solve(RATIO_20, tolerance=1e-8)
+@pytest.mark.parametrize("method", ["grid", "splines"])
+def test_states_far_along_the_valleys_are_found_and_labelled(method):
+    result = solve(RATIO_20, tolerance=1e-8, method=method)
     known = [-0.2476034576, -0.1825896533, -0.1412793295, -0.1182591574, -0.106093864, -0.10069592]
     assert_holds(result, known, np.array([1e-10, 1e-10, 1e-10, 1e-10, 1e-9, 1e-8]))
     assert result.statistics == ("boson", "fermion") * 3
@@ -48,10 +54,10 @@ def test_states_far_along_the_valleys_are_found_and_labelled():
 def test_two_threads_give_the_numbers_of_one():
     system = System((1, 2, 5), dict.fromkeys(PAIRS, Shape("gaussian", 2)))
     with threadpool_limits(2):
-        threaded = solve(system, states=2, tolerance=1e-10)
+        threaded = solve(system, states=2, tolerance=1e-10, method="splines")
         assert all(pool["num_threads"] == 2 for pool in threadpool_info())
     assert threaded.energies == pytest.approx(
-        solve(system, states=2, tolerance=1e-10).energies, rel=1e-14, abs=0
+        solve(system, states=2, tolerance=1e-10, method="splines").energies, rel=1e-14, abs=0
     )
 
 

@@ -26,6 +26,10 @@ _ON_QUARTERS = np.kron(_WEIGHTS, [1, 0])[:-1]
 _HIDDEN_STRENGTH = 1e-4  # of the integral of |V| x / kappa, which must reach 1 for a further state
 
 
+class Unresolved(Unsuited):
+    """A finer grid may do."""
+
+
 def unseen(
     v: SurveyedPotential, spacing: Spacing, centre: float, first: float, last: float
 ) -> tuple[Array, Array]:
@@ -57,4 +61,4 @@ def _above_rounding(apply: Callable[[Array, Array], Array], values: Array, weigh
 def check_nothing_hides(missed: Array, distances: Array, kappa: float) -> None:
     """Refuse a grid whose nodes miss enough of V to lose a state, by Bargmann's bound."""
     if missed @ np.abs(distances) > _HIDDEN_STRENGTH * kappa:
-        raise Unsuited("a potential has a feature that is too narrow for its distance")
+        raise Unresolved("a potential has a feature that is too narrow for its distance")

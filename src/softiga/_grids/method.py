@@ -1,5 +1,7 @@
 """The grids as `Method`s, and the order in which they are tried."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +11,12 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import ParallelMap
 
 from . import hub_plan, line_plan, uniform_plan
+from .aliasing import Unresolved
 from .frame import Frame
 from .hub import HubStates
 from .hub_plan import Hub
 from .line import COORDINATES, LineStates
+from .spacing import Spacing
 from .uniform import Task, UniformStates
 from .wave_functions import DEGREE
 
@@ -24,6 +28,20 @@ _MOST_UNIFORM_PRODUCTS = {False: 3e7, True: 1e9}  # in applying H to one vector
 # narrow box, whereas the hub's two lines must both resolve their short waves.
 _HEAVY_SPOKES = 100
 _LARGER_BOXES = (1, 2, 4)  # times the first plan, until one holds enough states
+_FINER_GRIDS = (1.5, 2.5)  # than the first plan, until no state can hide between the nodes
+_NO_SEARCH = (
+    "a uniform grid cannot reach the barely bound states among all, so states must be a number of "
+    "those that exist"
+)
+
+
+def _resolving(solved: Callable[[Spacing], Approximation], spacing: Spacing) -> Approximation:
+    trial = spacing
+    for gain in _FINER_GRIDS:
+        with suppress(Unresolved):
+            return solved(trial)
+        trial = spacing.finer(gain)
+    return solved(trial)
 
 
 @dataclass(frozen=True)
@@ -34,7 +52,8 @@ class Grid:
     name = "grid"
 
     def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> Approximation:
-        return LineStates(goal, *line_plan.first_plan(goal), _MOST_LINE_NODES[self.insisted])
+        (spacing, lengths), most = line_plan.first_plan(goal), _MOST_LINE_NODES[self.insisted]
+        return _resolving(lambda finer: LineStates(goal, finer, lengths, most), spacing)
 
     def no_mesh(self, breakup: Breakup) -> AdaptedMesh:
         return AdaptedMesh(DEGREE, COORDINATES, (), 0)
@@ -47,8 +66,10 @@ class HubGrid(Grid):
     def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> Approximation:
         if goal.breakup.system.bodies == 2:
             return super().first(goal, parallel_map)
-        plan = hub_plan.first_plan(goal, self.hub)
-        return HubStates(goal, self.hub, *plan, parallel_map)
+        spacing, length = hub_plan.first_plan(goal, self.hub)
+        return _resolving(
+            lambda finer: HubStates(goal, self.hub, finer, length, parallel_map), spacing
+        )
 
 
 @dataclass(frozen=True)
@@ -72,12 +93,6 @@ class UniformGrid(Grid):
             if len(first.states.energies) >= goal.count:
                 break
         return first
-
-
-_NO_SEARCH = (
-    "a uniform grid cannot reach the barely bound states among all, so states must be a number of "
-    "those that exist"
-)
 
 
 def grids(system: SurveyedSystem, count: int | None, insisted: bool) -> list[Grid]:

@@ -11,22 +11,25 @@ _FLOOR = 1e-17
 
 def draw(data: pd.DataFrame, _: Spec) -> Figure:
     """A point for each state at each tolerance. The error bar holds below the diagonal."""
-    figure, panels = style.panels(2, 4.1, sharex=True, sharey=True)
-    ends = [_FLOOR / 2, 2 * data["estimate"].max()]
-    for axes, (bodies, part) in zip(panels, data.groupby("bodies"), strict=True):
-        for n, (source, points) in enumerate(part.groupby("source")):
+    figure, panels = style.panels(2, 6.9, rows=2, sharex=True, sharey=True)
+    ends, sources = [_FLOOR / 2, 2 * data["estimate"].max()], sorted(set(data["source"]))
+    entries = {}
+    for axes, ((method, bodies), part) in zip(
+        panels, data.groupby(["method", "bodies"]), strict=True
+    ):
+        for source, points in part.groupby("source"):
             estimate, true = (
                 points[name].clip(lower=_FLOOR) for name in ("estimate", "true_error")
             )
             look = {"linestyle": "none", "markersize": 3, "mfc": "none", "mew": 0.7}
-            axes.loglog(estimate, true, label=f"against {source}", **look, **style.series(n))
-        axes.plot(ends, ends, color="k", linewidth=0.8, label="true = estimated")
+            look |= style.series(sources.index(source))
+            (entries[f"against {source}"],) = axes.loglog(estimate, true, **look)
+        (diagonal,) = axes.plot(ends, ends, color="k", linewidth=0.8)
         energies = len(part.drop_duplicates(["case", "state"]))
-        title = f"{'1 or 2' if bodies == 2 else bodies} bodies: {energies} energies of\n"
-        title += (
-            f"{part['case'].nunique()} problems, each at {part['tolerance'].nunique()} tolerances"
-        )
-        axes.set(xlabel="estimated error", title=title, xlim=ends, ylim=ends)
-        style.legend_below(axes)
-    panels[0].set_ylabel("true error")
+        title = f"{method.capitalize()}, {'1 or 2' if bodies == 2 else bodies} bodies\n"
+        title += f"{energies} energies of {part['case'].nunique()} problems"
+        axes.set(xlabel="estimated error", ylabel="true error", title=title, xlim=ends, ylim=ends)
+        axes.label_outer()
+    entries["true = estimated"] = diagonal
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=3)
     return figure

@@ -1,4 +1,4 @@
-"""The problems of the validation, each with a way to its answer that does not use the splines."""
+"""The problems of the validation, each with a way to its answer that uses neither method."""
 
 import math
 from collections.abc import Iterator, Sequence

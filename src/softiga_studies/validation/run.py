@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from softiga import solve
+from softiga import Result
 
 from ..cases import Tables
 from ..config import Spec
-from . import bounded_problems, problems
+from ..sine_basis import Array
+from . import bounded_problems, each_method, problems
 from .case import Case
 
 _ROUND_OFF = 8 * np.finfo(float).eps  # of an answer, relative to the terms that it sums
@@ -29,7 +30,7 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
 
 
 def compute(spec: Spec, _: Tables) -> pd.DataFrame:
-    """A row for each case, tolerance and state.
+    """A row for each case, tolerance, method that applies, and state.
 
     Errors are in units of the case's scale, and beyond the rounding of a printed answer.
     `excess` is the true error, less round-off, over the estimate. `doubt` is the same for the
@@ -37,29 +38,32 @@ def compute(spec: Spec, _: Tables) -> pd.DataFrame:
     """
     frames = []
     for case in GROUPS[spec["group"]]():
-        answer, uncertainty = case.answer()
-        bodies = max(case.system.bodies, 2)  # a lone particle is as two
-        for nominal in spec["two_body" if bodies == 2 else "three_body"]:
-            tolerance = nominal * case.scale
-            result = solve(case.system, states=case.states, tolerance=tolerance)
-            found = slice(min(len(answer), len(result.energies)))
-            assert result.errors is not None
-            estimate, true = result.errors[found], np.abs(result.energies[found] - answer[found])
-            true = np.maximum(true - np.broadcast_to(case.rounding, answer.shape)[found], 0)
-            noise = _ROUND_OFF * (result.kinetic + np.abs(result.potential))[found]
-            columns = {
-                "case": case.name, "bodies": bodies, "source": case.source, "tolerance": nominal,
-                "state": np.arange(len(true)), "energy": result.energies[found],
-                "estimate": estimate / case.scale, "true_error": true / case.scale,
-                "excess": np.maximum(true - noise, 0) / estimate,
-                "doubt": np.maximum(uncertainty[found] - noise, 0) / estimate,
-                "over_tolerance": estimate / tolerance if result.converged else np.inf,
-                "miscount": len(result.energies) - len(answer),
-            }  # fmt: skip
-            frames.append(
-                pd.DataFrame({k: np.resize(v, max(len(true), 1)) for k, v in columns.items()})
-            )
+        answer = case.answer()
+        for nominal in spec["two_body" if case.system.bodies < 3 else "three_body"]:
+            results = each_method.results(case.system, case.states, nominal * case.scale)
+            frames += [_compared(case, nominal, result, *answer) for result in results]
     return pd.concat(frames)
+
+
+def _compared(
+    case: Case, nominal: float, result: Result, answer: Array, uncertainty: Array
+) -> pd.DataFrame:
+    found = slice(min(len(answer), len(result.energies)))
+    assert result.errors is not None
+    estimate, true = result.errors[found], np.abs(result.energies[found] - answer[found])
+    true = np.maximum(true - np.broadcast_to(case.rounding, answer.shape)[found], 0)
+    noise = _ROUND_OFF * (result.kinetic + np.abs(result.potential))[found]
+    bodies = max(case.system.bodies, 2)  # a lone particle is as two
+    columns = {
+        "case": case.name, "bodies": bodies, "source": case.source, "tolerance": nominal,
+        "state": np.arange(len(true)), "energy": result.energies[found],
+        "estimate": estimate / case.scale, "true_error": true / case.scale,
+        "excess": np.maximum(true - noise, 0) / estimate,
+        "doubt": np.maximum(uncertainty[found] - noise, 0) / estimate,
+        "over_tolerance": estimate / (nominal * case.scale) if result.converged else np.inf,
+        "miscount": len(result.energies) - len(answer), "method": result.method,
+    }  # fmt: skip
+    return pd.DataFrame({k: np.resize(v, max(len(true), 1)) for k, v in columns.items()})
 
 
 def gathered(_: Spec, groups: Tables) -> pd.DataFrame:

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.constants import hbar as si_hbar
 
-from softiga import Formula, Shape, System, solve
+from softiga import Formula, Result, Shape, System
 
 from ..cases import Tables
 from ..config import Spec
 from ..sine_basis import Array
-from . import bounded_families, exact, families
+from . import bounded_families, cross_checks, each_method, exact, families
 from .families import decades
 
 _ROUND_OFF = 16 * np.finfo(float).eps  # of an answer, and of the parameters that it was made for
@@ -143,18 +143,22 @@ def trial(family: str, seed: int) -> Trial:
     return (_two_bodies if family in families.FAMILIES else _bounded)(family, random)
 
 
-def outcome(family: str, seed: int) -> Spec:
+def outcomes(family: str, seed: int) -> list[Spec]:
+    """One for each method that applies."""
+    case = trial(family, seed)
+    results = each_method.results(case.system, case.states, case.tolerance)
+    return [{"family": family, "seed": seed, **_judged(case, result)} for result in results]
+
+
+def _judged(case: Trial, result: Result) -> Spec:
     """`excess` is the worst true error over its bar. `given_up` is 1 unless it converged, or
     round-off was the cause.
     """
-    case = trial(family, seed)
-    result = solve(case.system, states=case.states, tolerance=case.tolerance)
     assert result.errors is not None
     miscount = len(result.energies) - len(case.energies)
     true = np.nan if miscount else np.abs(result.energies - case.energies) - case.uncertainty
     return {
-        "family": family,
-        "seed": seed,
+        "method": result.method,
         "miscount": miscount,
         "excess": np.max(true / result.errors, initial=0),
         "converged": int(result.converged),
@@ -163,5 +167,11 @@ def outcome(family: str, seed: int) -> Spec:
 
 
 def compute(_spec: Spec, _tables: Tables) -> pd.DataFrame:
-    """A row for each trial."""
-    return pd.DataFrame(outcome(name, seed) for name in NAMES for seed in range(SEEDS[name]))
+    """A row for each trial and method, and for each cross-check of the two methods."""
+    rows = [row for name in NAMES for seed in range(SEEDS[name]) for row in outcomes(name, seed)]
+    crossed = (
+        cross_checks.outcome(name, seed)
+        for name, seeds in cross_checks.SEEDS.items()
+        for seed in range(seeds)
+    )
+    return pd.DataFrame([*rows, *filter(None, crossed)])
