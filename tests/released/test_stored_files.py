@@ -25,6 +25,7 @@ def test_a_result_opens_with_all_that_it_holds_and_is_saved_again(path, tmp_path
             "converged", "searched_to", "parities", "statistics", "notices",
         ):  # fmt: skip
             np.testing.assert_equal(getattr(result, name), stored.get(name), err_msg=name)
+        assert result.method == stored.get("method", "splines")
         assert list(result.system.masses) == list(map(float, stored["system"]["masses"]))
         assert result.discretization.degree == stored["discretization"]["degree"]
 
@@ -39,6 +40,7 @@ def test_a_result_opens_with_all_that_it_holds_and_is_saved_again(path, tmp_path
         "1_function",
         "2_formula",
         "2_sparse_table",
+        "4_grid",
     ],
 )
 def test_the_stored_potential_is_the_one_that_gave_the_stored_states(name):

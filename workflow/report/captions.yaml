@@ -21,7 +21,7 @@ table_4: Seconds for a three-body solve on one thread (median, fastest and slowe
 claims: The paper's numbers and checkable statements, with a verdict on each. The column kind sets our own findings and checks of the settings apart.
 claims_validation: What the validation of the error bars must show.
 claims_extensions: What the four further studies must show.
-validation: True against estimated error, for every state of every problem at every tolerance. Errors below 1e-17, or within the rounding of a published value, are drawn there.
+validation: True against estimated error, for every state of every problem at every tolerance, by each method that applies. Errors below 1e-17, or within the rounding of a published value, are drawn there.
 born_oppenheimer: The error of the ground state against the mass ratio, for a Gaussian well. Orders are in the inverse ratio.
 universality: Three-body energies in units of the two-body binding as the wells grow shallow (top), and their distances from the contact limit (bottom).
 spectrum: Every bound state of a Gaussian well against the mass ratio (left), and the ratio at which each appears (right).

@@ -81,4 +81,5 @@ def zero_point(x: Array, heights: Array, kappa: float) -> float:
     """About the ground state's height: the least E at which V < E over a length sqrt(kappa / E)."""
     order = np.argsort(heights)
     lengths = np.cumsum(_widths(x)[order])
-    return float(np.maximum(heights[order], kappa / lengths**2).min())
+    with np.errstate(divide="ignore"):  # far from 0, neighbouring points may round to one
+        return float(np.maximum(heights[order], kappa / lengths**2).min())
