@@ -191,3 +191,12 @@ def test_a_named_shape_is_not_surveyed(name, monkeypatch):
     assert solve(System.two_body(Shape(name, 2, 1, 0.3)), states=1).converged
     if name != "morse":
         assert solve(System.three_body(Shape(name, 2), 3), states=1).converged
+
+
+@pytest.mark.parametrize(
+    ("beta", "ratio", "cause"), [(1000, 5, "limit is 200"), (0.34, 1e5, "nodes|limit is 200")]
+)
+def test_a_grid_declines_too_many_states_before_it_solves(beta, ratio, cause, monkeypatch):
+    monkeypatch.setattr("softiga._grids.method.HubStates", None)
+    with pytest.raises(InputError, match=cause):
+        solve(System.three_body(Shape("gaussian", beta), ratio), method="grid")

@@ -36,6 +36,8 @@ def first_to_converge(
             outcome = bound_states(system, method, count, tolerance, workers, progress)
         except Unsuited as cause:
             causes.append(str(cause))
+            if progress:
+                progress(f"the {method.name} gives way, since {cause}")
         else:
             if outcome[0].converged:
                 break

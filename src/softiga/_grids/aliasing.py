@@ -5,6 +5,7 @@ feature, and their states show no trace of it. So V itself is looked at: four ti
 nodes, and wherever the survey has found finer structure.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -23,6 +24,7 @@ _ORDER = 20
 _TAPS = np.arange(-_ORDER, _ORDER + 1)
 _WEIGHTS = high_pass(_ORDER, _TAPS)
 _ON_QUARTERS = np.kron(_WEIGHTS, [1, 0])[:-1]
+_UNBINDING_SHARE = 0.1
 _HIDDEN_STRENGTH = 1e-4  # of the integral of |V| x / kappa, which must reach 1 for a further state
 
 
@@ -58,7 +60,14 @@ def _above_rounding(apply: Callable[[Array, Array], Array], values: Array, weigh
     return np.maximum(np.abs(apply(values, weights)) - rounding, 0)
 
 
-def check_nothing_hides(missed: Array, distances: Array, kappa: float) -> None:
-    """Refuse a grid whose nodes miss enough of V to lose a state, by Bargmann's bound."""
-    if missed @ np.abs(distances) > _HIDDEN_STRENGTH * kappa:
+def check_nothing_hides(
+    missed: Array, distances: Array, kappa: float, depth: float | None = None
+) -> None:
+    """Refuse a grid whose nodes miss enough of V to lose a state.
+
+    It might have one of its own, by Bargmann's bound. Or it might undo the binding of one at this
+    `depth`, since a narrow well of integral g changes sqrt(kappa binding) by about g / 2.
+    """
+    unbinds = depth and missed.sum() > _UNBINDING_SHARE * math.sqrt(kappa * depth)
+    if unbinds or missed @ np.abs(distances) > _HIDDEN_STRENGTH * kappa:
         raise Unresolved("a potential has a feature that is too narrow for its distance")

@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from softiga._method import AdaptedMesh, Allowance, ErrorTerms, Goal, Unsuited
+from softiga._method import AdaptedMesh, Allowance, ErrorTerms, Goal
 from softiga._physics import jacobi
 from softiga._types import Array, ParallelMap
 
-from .aliasing import check_nothing_hides, unseen
+from .aliasing import Unresolved, check_nothing_hides, unseen
 from .hub_axis import MomentumAxis, Spoke, threshold
 from .hub_operator import HubSector
-from .hub_plan import Hub
+from .hub_plan import Hub, check_nodes
 from .refining import LONGEST_MOVE, ROUND_OFF, gain, wall_costs, wall_move
 from .sectors import Found, Search, merged
 from .spacing import Spacing
 from .wave_functions import DEGREE, GridWaveFunctions, Nodal
 
-MOST_NODES = 320  # on each side of a line. The splines are slower at every size.
+# In search depths, how far the grid may move the threshold: the first (True), and one that counts.
+_THRESHOLD_SHIFT = {True: 2.0, False: 0.5}
 _GONE = 20  # decay lengths past the wells, where all that is left of a state is the solver's noise
 
 
@@ -39,8 +40,7 @@ class HubStates:
     ) -> None:
         self._goal, self._hub, self._map = goal, hub, parallel_map
         breakup, system = goal.breakup, goal.breakup.system
-        if (nodes := spacing.nodes_to(length)) > MOST_NODES:
-            raise Unsuited(f"it would need more than {MOST_NODES} nodes on each side of a line")
+        check_nodes(nodes := spacing.nodes_to(length))
         self._axis = MomentumAxis(spacing, nodes)
         orders = (hub.spokes, hub.spokes[::-1])[: 1 if system.identical else 2]
         self._spokes = [self._spoke(own, other) for own, other in orders]
@@ -51,8 +51,10 @@ class HubStates:
             for sign in ((1, -1) if system.even else (0,))  # -1 puts a node in the hub's motion
             for exchange in exchanges
         ]
-        # A coarse grid may start its continuum too low, and that must not pass for states.
-        cutoff = goal.cutoff + min(limit + threshold(self._spokes) - breakup.threshold, 0)
+        shift = limit + threshold(self._spokes) - breakup.threshold
+        if abs(shift) > _THRESHOLD_SHIFT[coarser is None] * (goal.search_depth or math.inf):
+            raise Unresolved("it does not resolve the pairs well enough to find all states")
+        cutoff = goal.cutoff + min(shift, 0)  # a continuum that starts too low holds no states
         search = Search(
             goal, self._sectors, goal.count, cutoff, goal.eigenvalue_accuracy, parallel_map
         )

@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from softiga._errors import MAX_STATES
 from softiga._method import Goal, Unsuited
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array
 
 from .refining import first_exponent
+from .sectors import check_memory
 from .spacing import FELT_STRENGTH, SEARCH_DECAYS, Spacing, needed_steps
 
 # These were fitted to the named shapes at mass ratios from 1 to 1000, as those of `spacing` were.
@@ -25,6 +27,10 @@ _FAR_CARE = (
     1.7  # on the exponent past the ridge, where weakly bound states have most of their weight
 )
 _TYPICAL_BINDING = 0.02  # of the pair's; the wall moves later for a weaker state
+# The number of states is about (deep levels_1 levels_2 + shallow) / angle, to a fifth.
+_DEEP_STATES, _SHALLOW_STATES, _SURELY_MORE = 0.4, 1.8, 1.2
+_MOST_NODES = 400  # the splines are slower at every size
+_SECOND_GRID = 1.25  # in nodes of the first
 
 
 class Hub(NamedTuple):
@@ -46,13 +52,15 @@ class Hub(NamedTuple):
 
 
 class _Demand(NamedTuple):
-    """What one pair's channel asks of the line, as `Spacing` takes it."""
+    """What one pair's channel asks of the line, as `Spacing` takes it, and how much it binds."""
 
     distances: Array
     steps: Array
     growth: float
     quiet: float
     length: float
+    levels: float  # of the pair alone, by the WKB rule
+    angle: float  # of the ridge
 
 
 def first_plan(goal: Goal[Any], hub: Hub) -> tuple[Spacing, float]:
@@ -65,9 +73,28 @@ def first_plan(goal: Goal[Any], hub: Hub) -> tuple[Spacing, float]:
     exponent = first_exponent(goal, breakup.scale)
     differing = hub.spokes[: 1 if breakup.system.identical else 2]
     demands = [_demand(goal, i, hub.centre, exponent) for i in differing]
-    distances, steps, growths, quiets, lengths = zip(*demands, strict=True)
+    distances, steps, growths, quiets, lengths, levels, angles = zip(*demands, strict=True)
     near = Spacing.within(np.concatenate(distances), np.concatenate(steps), min(growths))
-    return near.coarse_past(max(quiets), _FAR_CARE * exponent), max(lengths)
+    spacing = near.coarse_past(max(quiets), _FAR_CARE * exponent)
+    states = (_DEEP_STATES * levels[0] * levels[-1] + _SHALLOW_STATES) / max(angles)
+    states /= 2 if breakup.system.exchange else 1
+    _check_size(goal, spacing.nodes_to(max(lengths)), min(states, goal.count or math.inf))
+    return spacing, max(lengths)
+
+
+def _check_size(goal: Goal[Any], nodes: int, states: float) -> None:
+    """Give up at once if the first grid would leave no room for a second."""
+    system, nodes = goal.breakup.system, math.ceil(_SECOND_GRID * nodes)
+    if states > _SURELY_MORE * MAX_STATES:
+        raise Unsuited(f"there are about {states:.0f} states, and the limit is {MAX_STATES}")
+    check_nodes(nodes)
+    check_memory(states, nodes**2 * (1 if system.identical else 2) * (1 if system.even else 2))
+
+
+def check_nodes(nodes: int) -> None:
+    """Refuse more on each side of a line than the trial functions have memory for."""
+    if nodes > _MOST_NODES:
+        raise Unsuited(f"it would need more than {_MOST_NODES} nodes on each side of a line")
 
 
 def _demand(goal: Goal[Any], own: int, centre: int, exponent: float) -> _Demand:
@@ -80,7 +107,7 @@ def _demand(goal: Goal[Any], own: int, centre: int, exponent: float) -> _Demand:
     binding = v.limits[0] - breakup.bound[own, centre].energy
     size, core = math.sqrt(kappa / binding), distances[np.abs(depths) > binding].max(initial=0)
 
-    waves = np.sqrt(np.maximum(depths, 0) / kappa)
+    waves, angle = np.sqrt(np.maximum(depths, 0) / kappa), math.sqrt(free / kappa)
     steps = needed_steps(sizes, waves, math.sqrt(waves.max() / max(size, core)), exponent)
     heavy = math.sqrt(binding / free) * (_HEAVY_WAVES + _HEAVY_TAIL * math.sqrt(exponent))
     reach = distances[np.abs(depths) * distances**2 > FELT_STRENGTH * free].max(initial=0)
@@ -92,9 +119,11 @@ def _demand(goal: Goal[Any], own: int, centre: int, exponent: float) -> _Demand:
     return _Demand(
         np.append(distances, 0.0),
         np.append(steps, math.pi / heavy),
-        min(_WELL_GROWTH, _RIDGE_GROWTH * math.sqrt(free / kappa)) / exponent,
+        min(_WELL_GROWTH, _RIDGE_GROWTH * angle) / exponent,
         quiet,
         max(1.5 * quiet, core + tail),
+        float((waves[1:] + waves[:-1]) @ (x[1:] - x[:-1])) / (2 * math.pi),
+        angle,
     )
 
 

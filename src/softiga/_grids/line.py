@@ -131,7 +131,7 @@ class LineStates:
         shares = np.bincount((t + self._left).astype(int), missed, nodes)
         top = energies[-1] if len(energies) >= (self._goal.count or math.inf) else self._goal.cutoff
         open_to_states = self._values <= top + (top - v.minimum)
-        check_nothing_hides(shares * open_to_states, self._x, self._kappa)
+        check_nothing_hides(shares * open_to_states, self._x, self._kappa, self._goal.search_depth)
         # The zeros of a state must not hide what lies beside them.
         return self._vectors**2 @ (np.convolve(shares, [0.5, 1, 0.5], "same") / self._steps)
 

@@ -88,7 +88,7 @@ class Search:
         ]
 
     def _seek(self, blocks: Sequence[Array], prove: bool) -> None:
-        self._check_memory(sum(map(len, blocks)))
+        check_memory(sum(map(len, blocks)), self.sectors[0].size)
         list(self._map(Subspace.seek_more, self._subspaces, blocks))
         self._converge()
         unproven = list(range(len(self.sectors))) if prove else []
@@ -116,11 +116,7 @@ class Search:
             raise Unsuited("more states are asked for than its first grid shows")
         sought = sum(np.count_nonzero(values < self.top) for values in bounds)
         check_number_of_states(int(sought), self.count)
-        self._check_memory(int(sought))
-
-    def _check_memory(self, sought: int) -> None:
-        if _BYTES_A_NUMBER * sought * self.sectors[0].size > _MOST_BYTES:
-            raise Unsuited(f"{sought} states would need more than {_MOST_BYTES / 1e9:g} GB")
+        check_memory(int(sought), self.sectors[0].size)
 
     def _converge(self) -> None:
         def converge(subspace: Subspace) -> None:
@@ -155,6 +151,12 @@ class Search:
         wanted = states.energies[: self.goal.count]
         errors = (10 * terms.mesh + terms.walls)[: len(wanted)]
         return bool(2 * errors.max() < self.top - wanted[-1])
+
+
+def check_memory(states: float, unknowns: int) -> None:
+    """Refuse so many states in sectors of that size, if their subspaces would not fit."""
+    if _BYTES_A_NUMBER * states * unknowns > _MOST_BYTES:
+        raise Unsuited(f"{states:.0f} states would need more than {_MOST_BYTES / 1e9:g} GB")
 
 
 def _found(sector: Sector, stack: Array, cutoff: float) -> Found:
