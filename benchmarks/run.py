@@ -57,6 +57,7 @@ def ratios(races: pd.DataFrame, large: pd.DataFrame, workflow: pd.DataFrame) -> 
         **{
             f"{work}: by tolerance / {name}": ours[work] / time
             for (work, name), time in times.items()
+            if name != "softiga, by tolerance"
         },
         "1000 / 316, time": growth["seconds"],
         "1000 / 316, memory": growth["added_mb"],
