@@ -55,6 +55,15 @@ def test_a_result_offers_what_that_of_the_splines_does(name, tmp_path):
     )
 
 
+@pytest.mark.parametrize("bodies", [2, 3])
+def test_a_result_with_no_state_is_stored_and_pickled(bodies, tmp_path):
+    pair, trio = System.two_body(WELL, "fermion"), System.three_body(WELL, 0.5, "fermion")
+    result = solve(pair if bodies == 2 else trio)
+    result.save(tmp_path / "none.npz")
+    for each in (load(tmp_path / "none.npz"), pickle.loads(pickle.dumps(result))):
+        assert (each.method, len(each.energies), each.converged) == ("grid", 0, True)
+
+
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("family", cross_checks.FAMILIES)
 def test_seeded_problems_agree_with_the_splines(family, seed):

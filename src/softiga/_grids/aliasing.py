@@ -24,7 +24,7 @@ _ORDER = 20
 _TAPS = np.arange(-_ORDER, _ORDER + 1)
 _WEIGHTS = high_pass(_ORDER, _TAPS)
 _ON_QUARTERS = np.kron(_WEIGHTS, [1, 0])[:-1]
-_UNBINDING_SHARE = 0.1
+_UNBINDING_SHARE = 0.1  # of sqrt(kappa binding); the cutoff leaves room for a half
 _HIDDEN_STRENGTH = 1e-4  # of the integral of |V| x / kappa, which must reach 1 for a further state
 
 

@@ -120,7 +120,7 @@ class HubStates:
             for vector in vectors:
                 at_nodes = axis.waves @ sector.arrays(vector[np.newaxis])[0] @ axis.waves.T
                 states.append((at_nodes.imag if sector.parity < 0 else at_nodes.real).copy())
-        values = np.array([states[n] for n in self._order[:count]])
+        values = np.reshape([states[n] for n in self._order[:count]], (count, *axis.fine.shape))
         wells = axis.spacing.quiet if axis.spacing.b else math.inf
         factors = (
             np.abs(axis.x) < wells + _GONE / self._rates[:count, np.newaxis]
