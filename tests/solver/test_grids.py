@@ -55,6 +55,12 @@ def test_a_result_offers_what_that_of_the_splines_does(name, tmp_path):
     )
 
 
+def test_the_far_end_of_a_long_box_leaves_stored_states_their_size(tmp_path):
+    solve(System.two_body(Shape("poschl_teller", 3)), tolerance=1e-12).save(tmp_path / "well.npz")
+    squares = load(tmp_path / "well.npz").rms_distances()[1, 2] ** 2
+    assert squares == pytest.approx([np.pi**2 / 12 - 0.5, np.pi**2 / 12 + 1], abs=1e-9)
+
+
 @pytest.mark.parametrize("bodies", [2, 3])
 def test_a_result_with_no_state_is_stored_and_pickled(bodies, tmp_path):
     pair, trio = System.two_body(WELL, "fermion"), System.three_body(WELL, 0.5, "fermion")

@@ -16,11 +16,10 @@ from .hub_plan import Hub, check_nodes
 from .refining import LONGEST_MOVE, ROUND_OFF, gain, wall_costs, wall_move
 from .sectors import Found, Search, merged
 from .spacing import Spacing
-from .wave_functions import DEGREE, GridWaveFunctions, Nodal
+from .wave_functions import DEGREE, GridWaveFunctions, Nodal, within_reach
 
 # In search depths, how far the grid may move the threshold: the first (True), and one that counts.
 _THRESHOLD_SHIFT = {True: 2.0, False: 0.5}
-_GONE = 20  # decay lengths past the wells, where all that is left of a state is the solver's noise
 
 
 class HubStates:
@@ -121,10 +120,7 @@ class HubStates:
                 at_nodes = axis.waves @ sector.arrays(vector[np.newaxis])[0] @ axis.waves.T
                 states.append((at_nodes.imag if sector.parity < 0 else at_nodes.real).copy())
         values = np.reshape([states[n] for n in self._order[:count]], (count, *axis.fine.shape))
-        wells = axis.spacing.quiet if axis.spacing.b else math.inf
-        factors = (
-            np.abs(axis.x) < wells + _GONE / self._rates[:count, np.newaxis]
-        ) / axis.steps**0.5
+        factors = within_reach(axis.spacing, axis.x, self._rates[:count]) / np.sqrt(axis.steps)
         values *= factors[:, np.newaxis] * factors[:, :, np.newaxis]
         directions = jacobi.from_positions(system.masses)[:, hub.spokes]
         centres = [system.potentials[i, hub.centre].center for i in hub.spokes]

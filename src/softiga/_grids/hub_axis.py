@@ -16,6 +16,7 @@ from .stencils import interpolation, slope_and_filter
 # The shortest wave has no slope at the nodes, so no kinetic energy, and any well would bind it. It
 # is made to feel a repulsion of this many times |V| instead.
 _GHOST_REPULSION = 4
+_WINDOW_NODES = 4.5  # of the interpolation to a finer line, which gives only start vectors
 
 
 class MomentumAxis:
@@ -52,7 +53,7 @@ class MomentumAxis:
     def transfer_from(self, other: "MomentumAxis") -> Array:
         """The matrix from the momenta of another line to those of this one."""
         right = slice(self.n, None)
-        values = interpolation(other.spacing.places(self.x[right]), other.t)
+        values = interpolation(other.spacing.places(self.x[right]), other.t, _WINDOW_NODES)
         values *= np.sqrt(self.steps[right, np.newaxis] / other.steps)
         return self.real_waves.T @ np.concatenate([values[::-1, ::-1], values]) @ other.real_waves
 

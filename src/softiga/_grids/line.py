@@ -27,14 +27,13 @@ from .aliasing import check_nothing_hides, unseen
 from .refining import LONGEST_MOVE, ROUND_OFF, gain, wall_costs, wall_move
 from .spacing import Spacing
 from .stencils import folded, slope_and_filter
-from .wave_functions import DEGREE, GridWaveFunctions, Nodal
+from .wave_functions import DEGREE, GridWaveFunctions, Nodal, within_reach
 
 COORDINATES = "the distance, with steps that grow outwards"
 _LEAST_NODES = 8  # on each side
 # V is cut off at this many times the kinetic energy of the shortest wave, lest its round-off drown
 # the states. That moves an energy by a like share of the mesh indicator.
 _STEEPEST = 1e4
-_NEGLIGIBLE = 1e-13  # of a state's largest coefficient; below it they are round-off
 _PARITIES = {0: (1, -1), 1: (1,), -1: (-1,)}  # that each statistics allows
 
 
@@ -153,18 +152,16 @@ class LineStates:
         return LineStates(self._goal, spacing, (lengths[0], lengths[-1]), self._most)
 
     def wave_functions(self, count: int) -> GridWaveFunctions:
-        vectors, parities, t = self._vectors[:count], self.states.parities[:count], self._t
-        spacing, steps, v = self._spacing, self._steps, self._v
+        return GridWaveFunctions(lambda: self._nodal(count), self._goal.breakup.system.masses)
 
-        def nodal() -> Nodal:
-            felt = np.abs(vectors) > _NEGLIGIBLE * np.abs(vectors).max(axis=1, keepdims=True)
-            values, nodes = vectors * felt / np.sqrt(steps), t
-            if v.even:
-                values = np.hstack([parities[:, np.newaxis] * values[:, ::-1], values]) / 2**0.5
-                nodes = np.append(-t[::-1], t)
-            return Nodal([(spacing, nodes)], values, np.array([v.center]), np.eye(1))
-
-        return GridWaveFunctions(nodal, self._goal.breakup.system.masses)
+    def _nodal(self, count: int) -> Nodal:
+        rates, t = np.min([rates[:count] for _, rates in self._walls], axis=0), self._t
+        factors = within_reach(self._spacing, self._x, rates) / np.sqrt(self._steps)
+        values = self._vectors[:count] * factors
+        if self._v.even:
+            mirrored = self.states.parities[:count, np.newaxis] * values[:, ::-1]
+            values, t = np.hstack([mirrored, values]) / math.sqrt(2), np.append(-t[::-1], t)
+        return Nodal([(self._spacing, t)], values, np.array([self._v.center]), np.eye(1))
 
 
 def _lowest(hamiltonians: Array, count: int | None, cutoff: float) -> Array:

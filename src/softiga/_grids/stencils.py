@@ -10,7 +10,6 @@ MAX_NODES = 3000  # on a whole line
 # The response of the high-pass filter is sin(k / 2)^(2 order): 1 at the Nyquist wave number pi, a
 # half at 0.9 pi, and 2e-10 at pi / 2.
 _FILTER_ORDER = 32
-_WINDOW_NODES = 4.5  # the deviation of the Gaussian that makes sinc interpolation local
 
 
 def high_pass(order: int, offsets: Array) -> Array:
@@ -54,10 +53,11 @@ def folded(nodes: int, parities: tuple[int, ...]) -> Array:
     return both[:, int(parities[0] < 0) : 1 + int(parities[-1] < 0), : nodes + 1, :nodes]
 
 
-def interpolation(places: Array, nodes: Array) -> Array:
+def interpolation(places: Array, nodes: Array, window: float) -> Array:
     """From the values at some nodes t to those at any places.
 
     Plain sinc functions would carry the ripple of a well to a tail that is many decades smaller.
+    So they are damped by a Gaussian, whose deviation is `window` nodes.
     """
     offsets = places[:, np.newaxis] - nodes
-    return np.sinc(offsets) * np.exp(-0.5 * (offsets / _WINDOW_NODES) ** 2)
+    return np.sinc(offsets) * np.exp(-0.5 * (offsets / window) ** 2)

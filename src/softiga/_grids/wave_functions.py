@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline
+from scipy.sparse.linalg import splu
 
 from softiga._physics import jacobi
 from softiga._splines.axis import greville
-from softiga._splines.tensor import kronecker
+from softiga._splines.tensor import along
 from softiga._splines.wave_functions import PatchSpline, SplineWaveFunctions
 from softiga._types import Array, Pair
 
@@ -18,6 +19,9 @@ from .stencils import interpolation
 
 # With a knot at each node, this degree follows a state more closely than the grid has resolved it.
 DEGREE = 8
+_KNOTS_A_NODE = {1: 2, 2: 1}  # by the number of coordinates; along a line, more cost nothing
+_WINDOW_NODES = 7.0  # it keeps waves of up to three quarters of the Nyquist wave number, to 1e-7
+_GONE = 20  # decay lengths past the wells
 
 
 class Nodal(NamedTuple):
@@ -53,9 +57,11 @@ class GridWaveFunctions:
     @cached_property
     def _splines(self) -> SplineWaveFunctions:
         axes, values, origin, directions = self._nodal
-        knots, matrices = zip(*(_fit(*axis) for axis in axes), strict=True)
-        coefficients = np.moveaxis(kronecker(matrices, values), 0, -1)
-        piece = PatchSpline(DEGREE, knots, origin, directions, coefficients)
+        knots = []
+        for a, (spacing, t) in enumerate(axes, start=1):
+            axis_knots, values = _fitted(values, a, spacing, t, _KNOTS_A_NODE[len(axes)])
+            knots.append(axis_knots)
+        piece = PatchSpline(DEGREE, tuple(knots), origin, directions, np.moveaxis(values, 0, -1))
         return SplineWaveFunctions([piece], self._masses)
 
     @property
@@ -86,10 +92,27 @@ class GridWaveFunctions:
         return self._splines.stored()
 
 
-def _fit(spacing: Spacing, t: Array) -> tuple[Array, Array]:
-    """Knots, and the matrix from the values at the nodes to the coefficients of their spline."""
-    breaks = spacing(np.concatenate([[t[0] - 0.5], t[1:-1], [t[-1] + 0.5]]))[0]
+def within_reach(spacing: Spacing, x: Array, rates: Array) -> Array:
+    """Where states that decay at these rates are more than noise, in shape (states, nodes).
+
+    In a box that is a million times longer than a state, that noise would swamp its mean square.
+    """
+    if not spacing.b:
+        return np.ones((len(rates), len(x)), dtype=bool)
+    return rates[:, np.newaxis] * (np.abs(x) - spacing.quiet) < _GONE
+
+
+def _fitted(values: Array, axis: int, spacing: Spacing, t: Array, each: int) -> tuple[Array, Array]:
+    """The knots, `each` a node, and the splines' coefficients along one index of the values."""
+    places = np.arange(each * len(t) + 1) / each + (t[0] - 0.5)
+    breaks = spacing(places)[0]
     knots = np.pad(breaks, DEGREE, mode="edge")
     sites = np.clip(greville(knots, DEGREE), breaks[0], breaks[-1])
-    design = BSpline.design_matrix(sites, knots, DEGREE).toarray()
-    return knots, np.linalg.solve(design, interpolation(spacing.places(sites), t))
+    design, at = BSpline.design_matrix(sites, knots, DEGREE), spacing.places(sites)
+    matrix = splu(design.tocsc()).solve(interpolation(at, t, _WINDOW_NODES))
+    coefficients = np.moveaxis(along(matrix, values, axis), axis, 1)
+    # The fit ripples on past the last node at which a state is left.
+    held = np.abs(np.moveaxis(values, axis, 1)).reshape(len(values), len(t), -1).max(axis=2) > 0
+    for state, nodes in zip(coefficients, held, strict=True):
+        state[(at < t[nodes][0] - 0.5) | (at > t[nodes][-1] + 0.5)] = 0
+    return knots, np.moveaxis(coefficients, 1, axis)
