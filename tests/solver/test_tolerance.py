@@ -115,6 +115,12 @@ def test_infinitely_many_states_need_a_number(name, cause):
         solve(System.two_body(Shape(name)))
 
 
+@pytest.mark.parametrize("power", [6, 8])
+def test_a_long_tail_is_seen_though_its_formula_overflows_far_out(power):
+    with pytest.raises(InputError, match=r"tail.*set states to a number"):
+        solve(System.two_body(Formula(f"-1/(1 + x^{power})^(1/{power})")))
+
+
 def test_a_cut_through_degenerate_states_is_noticed():
     system = System((1, 1, 1), dict.fromkeys(PAIRS, Shape("harmonic")))
     result = solve(system, states=2, tolerance=1e-6)

@@ -11,6 +11,7 @@ from softiga._types import EPSILON, Array
 from .surveyed_potential import SurveyedPotential
 
 _DOUBLINGS = 2.0 ** np.arange(-30, 100)  # out to 1e30 typical lengths
+FARTHEST = float(_DOUBLINGS[-1])  # much further out, a part such as x^6 may overflow
 _ABOVE_ROUND_OFF = 1e5 * EPSILON  # of the limit; a tail of that size has five digits left
 _ABOVE_UNDERFLOW = 1e-250
 SAME_POWER = 0.01  # a power that is read off such a tail is this uncertain

@@ -12,6 +12,7 @@ from softiga._physics.potentials.shapes import Shape
 from softiga._types import Array, Potential
 
 from .contacts import split_off_contacts, with_contacts
+from .falloff import FARTHEST
 from .named_shapes import KnownShape
 from .roughness import NEAR_ZERO, find_roughness, needed_edges, rough_among, seams_between
 from .scales import energy_scale, length_unit, zero_point
@@ -25,6 +26,7 @@ _NO_WALLS = (-math.inf, math.inf)
 _PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
 _NEIGHBOURS, _FOURTH_DIFFERENCE = np.array([[-2.0], [-1], [1], [2]]), np.array([1.0, -4, -4, 1])
 _SECTIONS = np.arange(64.0)
+_NO_TAIL = 1e-25  # V x^2 / kappa where tails are judged; x^-3 is below it there
 _NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
 # Around a landmark, in units of its distance from 0: from 1e-12 to where those panels take over.
 _AROUND_LANDMARK = 2 ** ((np.arange(-40 * 2, -4 * 2) + np.euler_gamma) / 2)
@@ -91,8 +93,9 @@ def _sampled(
     ends = np.array([wall for wall in walls if math.isfinite(wall)])
     # A table may end at -1e-16, which counts as 0. As it is, it would be a well of endless width.
     leftover = np.abs(function(np.array([low, high]))[np.equal(limits, 0)]).max(initial=0)
-    fades = limits == (0, 0) and min(-low, high) > _NEGLIGIBLE**-1 * unit
-    short_ranged = bool(fades and leftover * max(-low, high) ** 2 < _NEGLIGIBLE * kappa)
+    far = FARTHEST * unit * np.array([-1, 1])
+    fades = limits == (0, 0) and low < far[0] and far[1] < high
+    short_ranged = bool(fades and (np.abs(function(far)) * far**2 < _NO_TAIL * kappa).all())
     if leftover > _NEGLIGIBLE:
         function = partial(_without_leftover, function, leftover)
 
