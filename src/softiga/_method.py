@@ -57,7 +57,8 @@ class AdaptedMesh:
     Attributes:
         degree: of the basis functions.
         coordinates: in words, what the mesh lines follow.
-        nodes: the mesh along each ray from the centre; the last node is the wall.
+        nodes: the mesh along each ray from the centre; the last node is the wall, or on a
+            stretched grid half a step before it.
         unknowns: the size of the matrix eigenproblem.
     """
 

@@ -14,7 +14,7 @@ def scaled_tolerance(system: SurveyedSystem) -> float:
     """For a problem with units: the default times its zero-point energy, as a power of ten."""
     energies, floor = [], 0.0
     for i, j in system.interacting:
-        v, kappa = system.potentials[i, j], 0.5 / system.masses[i] + 0.5 / system.masses[j]
+        v, kappa = system.potentials[i, j], system.kappa(i, j)
         values = v(v.x)
         own = zero_point(v.x, values - values.min(), kappa)
         energies.append(pair_scale(v, kappa) if v.minimum >= min(v.limits) else min(v.scale, own))

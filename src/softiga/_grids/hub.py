@@ -61,9 +61,7 @@ class HubStates:
         self._found = search.run(coarser._starts_for(self) if coarser else None, prove=not counted)
         self.states, self._order = merged(self._found)
         # No state decays more slowly along either line than this kinetic weight lets it.
-        self._kappa = 0.5 / system.masses[hub.centre] + max(
-            0.5 / system.masses[i] for i in hub.spokes
-        )
+        self._kappa = max(system.kappa(i, hub.centre) for i in hub.spokes)
         self._rates = np.sqrt((breakup.threshold - self.states.energies) / self._kappa)
         self.error_terms = self._error_terms()
         self._counted = counted or search.settles_the_count(self.states, self.error_terms)

@@ -100,7 +100,7 @@ def check_nodes(nodes: int) -> None:
 def _demand(goal: Goal[Any], own: int, centre: int, exponent: float) -> _Demand:
     breakup, system = goal.breakup, goal.breakup.system
     v, other = system.potentials[own, centre], 3 - own - centre
-    kappa = 0.5 / system.masses[own] + 0.5 / system.masses[centre]
+    kappa = system.kappa(own, centre)
     free, lighter = sorted(system.inverse_mass(frozenset({i})) for i in (own, other))
     x, values, sizes = v.outline
     distances, depths = np.abs(x - v.center), v.limits[0] - values

@@ -49,7 +49,7 @@ class LineStates:
         self._goal, self._spacing, self._most = goal, spacing, most
         system = goal.breakup.system
         self._v = v = system.potentials[0, 1]
-        self._kappa = 0.5 / system.masses[0] + 0.5 / system.masses[1]
+        self._kappa = system.kappa(0, 1)
         right = max(spacing.nodes_to(lengths[1]), _LEAST_NODES)
         self._left = 0 if v.even else max(spacing.nodes_to(lengths[0]), _LEAST_NODES)
         if self._left + right > most:

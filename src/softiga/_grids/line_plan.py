@@ -22,7 +22,7 @@ _LADDER = np.append(4.0 ** -np.arange(24, 0, -1), 1 - 3.0 ** -np.arange(1, 26))
 def first_plan(goal: Goal[Any]) -> tuple[Spacing, tuple[float, float]]:
     """The spacing, and the distances from the well's centre to the left and right walls."""
     system, threshold = goal.breakup.system, goal.breakup.threshold
-    v, kappa = system.potentials[0, 1], 0.5 / system.masses[0] + 0.5 / system.masses[1]
+    v, kappa = system.potentials[0, 1], system.kappa(0, 1)
     x, values, sizes = v.outline
     if v.even:
         half = x.searchsorted(0.0)

@@ -73,10 +73,7 @@ class Breakup:
         bindings = [limits[p] - s.energy for p, s in self.bound.items() if limits[p] < math.inf]
         if bindings:
             return max(bindings)
-        return max(
-            pair_scale(v, 0.5 / system.masses[i] + 0.5 / system.masses[j])
-            for (i, j), v in system.potentials.items()
-        )
+        return max(pair_scale(v, system.kappa(i, j)) for (i, j), v in system.potentials.items())
 
     @cached_property
     def can_bind(self) -> bool:

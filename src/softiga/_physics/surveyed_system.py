@@ -116,6 +116,10 @@ class SurveyedSystem:
         """The pair's potential when particle i is far to the right of j."""
         return self.potentials[i, j].limits[1] if (i, j) in self.potentials else 0.0
 
+    def kappa(self, i: int, j: int) -> float:
+        """1 / (2 mu) of a pair."""
+        return 0.5 / self.masses[i] + 0.5 / self.masses[j]
+
     def inverse_mass(self, group: Group) -> float:
         """1 / (2 mu) of the motion of a group of particles against the rest."""
         inside = sum(self.masses[i] for i in group)
@@ -147,7 +151,8 @@ class SurveyedSystem:
 
         def urgency(pair: Pair) -> tuple[bool, bool, float]:
             v = self.potentials[pair]
-            finest = 0.0 if len(v.breakpoints) else v.outline.sizes.min()  # dear off the centre
+            # Fine features cost most when they lie off the centre.
+            finest = 0.0 if len(v.breakpoints) else v.outline.sizes.min()
             return not set(pair) <= set(self.identical), not v.contacts, finest
 
         for i, j in sorted(self.interacting, key=urgency):

@@ -13,9 +13,7 @@ from softiga._types import EPSILON, Array, Potential
 
 MAX_PANELS = 20_000
 _ORDER = 16
-_CACHED_PANELS = (
-    900  # the samples of more would not stay in the cache between the steps of a formula
-)
+_CACHED_PANELS = 900  # the samples of more leave the cache between the steps of a formula
 NEAR_ZERO = 1e-2  # units of length; nearer to 0, lengths are no longer judged relative to x
 _SAME_PLACE = 3e-5  # relative; rough panels that are nearer to each other show one step or kink
 _LADDER = 2.0 ** np.arange(4, 48)  # distances from a point, in units of its last digit

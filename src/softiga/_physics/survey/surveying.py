@@ -25,7 +25,7 @@ _ABOVE_NOISE = 1e-10  # of V; a hundredth of it is still well above the noise of
 _NO_WALLS = (-math.inf, math.inf)
 _PANELS_AN_OCTAVE, _OCTAVES = 16, 27  # each panel is 4.4 % longer than the last, from 1e-8 to 1e8
 _NEIGHBOURS, _FOURTH_DIFFERENCE = np.array([[-2.0], [-1], [1], [2]]), np.array([1.0, -4, -4, 1])
-_SECTIONS = np.arange(64.0)
+_SECTIONS = np.arange(64.0)  # three rounds of them find the bottom of a well to 1e-4 of a panel
 _NO_TAIL = 1e-25  # V x^2 / kappa where tails are judged; x^-3 is below it there
 _NEGLIGIBLE = 1e-60  # what is left of a tail 1 / x where the survey ends
 # Around a landmark, in units of its distance from 0: from 1e-12 to where those panels take over.
