@@ -8,7 +8,7 @@ add a method.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -46,7 +46,7 @@ class States:
 
     @staticmethod
     def join(parts: list["States"]) -> "States":
-        columns = ([getattr(part, field.name) for part in parts] for field in fields(States))
+        columns = ([getattr(part, each.name) for part in parts] for each in fields(States))
         return States(*map(np.concatenate, columns))
 
 
@@ -79,6 +79,8 @@ class Goal(Generic[A]):
         tolerance: absolute, on each energy.
         cutoff: a state counts as bound below this energy, which is just under the threshold.
         search_depth: if not None, every state bound by more than this must fit in the box.
+        clusters: four bodies have in place of `bound_pairs` the ground state of each pair and triple
+            that binds, in the Jacobi coordinates of its particles in ascending order.
     """
 
     breakup: Breakup
@@ -87,6 +89,7 @@ class Goal(Generic[A]):
     tolerance: float
     cutoff: float
     search_depth: float | None
+    clusters: Mapping[frozenset[int], "WaveFunctions"] = field(default_factory=dict)
 
     @property
     def eigenvalue_accuracy(self) -> float:
@@ -145,6 +148,9 @@ class WaveFunctions(Protocol):
         An f may have the attribute `cuts`: the points between which it is smooth.
         """
 
+    def marginal(self, state: int, weights: Array, x: Array) -> Array:
+        """The probability density of weights . positions at finite x. The weights sum to 0."""
+
     def extents(self, share: float) -> Array:
         """The box in which a state exceeds a share of its peak: (states, coordinates, 2)."""
 
@@ -177,7 +183,7 @@ class Approximation(Protocol):
 
 
 class Method(Protocol[A]):
-    """A way to discretize. It must also take the pairs of its system, which set the threshold.
+    """A way to discretize. One for three bodies must also take their pairs, for the threshold.
 
     It, and its approximations, raise `Unsuited` to hand the problem on to the next method.
     """

@@ -9,7 +9,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ._accuracy import contact
-from ._accuracy.bound_states import check_count, first_to_converge
+from ._accuracy.bound_states import bound_states, check_count, first_to_converge
+from ._accuracy.clusters import find_clusters
 from ._accuracy.default_tolerance import DEFAULT_TOLERANCE, scaled_tolerance
 from ._accuracy.spectrum import Spectrum
 from ._accuracy.table_doubts import with_table_doubts
@@ -17,6 +18,7 @@ from ._accuracy.thresholds import find_breakup
 from ._eigen.threads import serial_blas
 from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, one_of, positive, whole
 from ._grids.method import grids
+from ._grids.orderings.method import Orderings
 from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
 from ._physics.potentials.formula import Formula
 from ._physics.potentials.sums import terms
@@ -28,6 +30,8 @@ from ._splines.adapted.method import AdaptedSplines
 from ._splines.box.box import Box
 from ._splines.box.discretization import Discretization, check_half_width
 from ._types import Progress
+
+_TWO_COORDINATES = "at most three bodies, or two in a trap"
 
 
 def solve(
@@ -64,7 +68,8 @@ def solve(
     if not isinstance(system, System):
         raise InputError(f"system must be a System, not {type(system).__name__}")
     one_of("method", method, METHODS)
-    most = MAX_STATES_OF_ONE_COORDINATE if system.bodies < 3 and not discretization else MAX_STATES
+    bodies = len(system._masses)
+    most = MAX_STATES_OF_ONE_COORDINATE if bodies < 3 and not discretization else MAX_STATES
     every = isinstance(states, str) and states == "all"
     count = None if every else whole("states", states, 1, most)
     if discretization is None:
@@ -84,6 +89,8 @@ def solve(
         raise InputError("give a tolerance or a discretization, not both")
     if method == "grid":
         raise InputError("a discretization is one of splines: give it or the method grid, not both")
+    if bodies > 3:
+        raise InputError(f"a discretization is for {_TWO_COORDINATES}: give a tolerance in its place")
     if system.units is None:
         check_half_width(discretization)
     with serial_blas() as workers:
@@ -127,6 +134,8 @@ def _to_tolerance(
     workers: int,
     progress: Progress | None,
 ) -> tuple[Spectrum, AdaptedMesh]:
+    if system.bodies == 4:
+        return _four_bodies(system, count, tolerance, choice, workers, progress)
     pair_energy = contact.two_body_energy(system)
     aim = tolerance if pair_energy is None else -contact.METHOD_TOLERANCE * pair_energy
     methods = _methods(system, count, aim, choice)
@@ -140,6 +149,25 @@ def _to_tolerance(
     if pair_energy is not None:
         spectrum = contact.sharpened(spectrum, system, pair_energy, tolerance)
     return spectrum, mesh
+
+
+def _four_bodies(
+    system: SurveyedSystem,
+    count: int | None,
+    tolerance: float,
+    choice: str,
+    workers: int,
+    progress: Progress | None,
+) -> tuple[Spectrum, AdaptedMesh]:
+    """They have one method, and their parts are solved as problems of their own."""
+    if choice == "splines":
+        raise InputError(f"the splines take {_TWO_COORDINATES}: leave method out")
+
+    def ground_state(part: SurveyedSystem, aim: float) -> Spectrum:
+        return first_to_converge(_methods(part, 1, aim, "auto"), part, 1, aim, workers)[0]
+
+    clusters = find_clusters(system, tolerance, ground_state, progress)
+    return bound_states(system, Orderings(), count, tolerance, workers, progress, clusters)
 
 
 def _in_box(

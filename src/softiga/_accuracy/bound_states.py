@@ -12,6 +12,7 @@ from softiga._physics.breakup import Breakup
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Progress
 
+from .clusters import Clusters
 from .refinement import refine
 from .search_depth import on_faint_state
 from .spectrum import Spectrum
@@ -53,9 +54,10 @@ def bound_states(
     tolerance: float,
     workers: int = 1,
     progress: Progress | None = None,
+    clusters: Clusters | None = None,
 ) -> tuple[Spectrum, AdaptedMesh]:
-    """The lowest `count` states, or all, and the mesh that they took."""
-    breakup, bound_pairs = find_breakup(system, method)
+    """The lowest `count` states, or all, and the mesh that they took. Four bodies need `clusters`."""
+    breakup, bound_pairs = (clusters.breakup, {}) if clusters else find_breakup(system, method)
     if not breakup.can_bind:
         nothing = Spectrum(
             states=States(*np.empty((5, 0))),
@@ -68,12 +70,15 @@ def bound_states(
         )
         return nothing, method.no_mesh(breakup)
     check_count(breakup, count)
-    bars = refine(method, breakup, bound_pairs, count, tolerance, workers, progress)
+    parts = clusters.states if clusters else None
+    bars = refine(method, breakup, bound_pairs, count, tolerance, workers, progress, parts)
     last, found, failure = bars.approximation, len(bars.errors), bars.failure()
     notices: tuple[str, ...] = (failure,) if failure else ()
     energies = last.states.energies
     if found < len(energies) and energies[found] - energies[found - 1] <= tolerance:
         notices += ("The next state has the energy of the last one, within the tolerance.",)
+    if clusters and breakup.error > tolerance:
+        notices += (f"The threshold is known only to within {breakup.error:.1e}.",)
     searched_to = None if found == count else bars.goal.search_depth
     spectrum = Spectrum(
         states=last.states.take(slice(found)),

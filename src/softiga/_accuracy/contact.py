@@ -22,7 +22,7 @@ def two_body_energy(system: SurveyedSystem) -> float | None:
     strengths = {system.potentials[pair].bare_contact for pair in system.interacting}
     if len(system.interacting) != system.bodies - 1 or len(strengths) != 1 or min(strengths) <= 0:
         return None
-    if system.space.bounded:
+    if system.space.bounded or system.bodies > 3:
         return None
     if system.bodies == 3 and (len(system.identical) != 2 or _ratio(system) > MAX_RATIO):
         return None

@@ -27,6 +27,7 @@ _MESH_SHARE, _WALL_SHARE = 0.25, 0.03
 # The error over its indicator: at first, and the most that a change may set it to. Where errors
 # are erratic, the indicator does not see the step that causes them.
 _CALIBRATION = {False: (1.0, 30), True: (30.0, 1e6)}
+_WEAK_BINDING = 0.01  # of the binding scale; such a state is ten times the size of the pairs
 _ABOVE_NOISE = 100  # a change calibrates the indicator only if it is so many times the noise
 
 
@@ -94,9 +95,7 @@ class ErrorBars(Generic[A]):
         rows = zip(terms.mesh.tolist(), terms.walls.tolist(), terms.round_off.tolist(), strict=True)
         last, solver = max(energies[:wanted], default=0.0), goal.eigenvalue_accuracy
         self._bars = [
-            _Bar(
-                e, row, max(goal.tolerance, _SPARE_STATE_SHARE * (e - last)), solver, terms.erratic
-            )
+            _Bar(e, row, max(self._aim(e), _SPARE_STATE_SHARE * (e - last)), solver, terms.erratic)
             for e, row in zip(energies, rows, strict=True)
         ]
         if not math.isfinite(sum(bar.from_one_mesh for bar in self._bars)):
@@ -119,6 +118,16 @@ class ErrorBars(Generic[A]):
             and all(bar.error <= bar.target for bar in self._wanted)
             and all(bar.from_one_mesh <= bar.target for bar in spare)
         )
+
+    def _aim(self, energy: float) -> float:
+        """The tolerance. The bar of four bodies must also show that their state is bound.
+
+        Their energies are no upper bounds, and their grids may be too coarse for the threshold.
+        """
+        goal = self.goal
+        if goal.breakup.system.bodies < 4:
+            return goal.tolerance
+        return min(goal.tolerance, (goal.breakup.threshold - energy) / 2)
 
     @cached_property
     def errors(self) -> Array:
@@ -146,13 +155,21 @@ class ErrorBars(Generic[A]):
                 "The number of states had not settled on the largest mesh, so the list may be "
                 "incomplete and its errors are rough. Ask for fewer states or a looser tolerance."
             )
+        breakup = self.goal.breakup
+        bindings = breakup.threshold - np.array([bar.energy for bar in self._wanted])
+        unsure = np.flatnonzero(self.errors > bindings / 2) if breakup.system.bodies > 3 else []
+        doubt = f"Whether state {unsure[0]} is bound is open, as its bar nears the threshold." if len(unsure) else ""
+        if doubt and worst <= tolerance:
+            return f"{doubt} The mesh has reached its size limit: ask for fewer states."
         if self.passed:
             cause = "round-off in double precision allows no less"
         elif self._erratic:
             cause = "a step or kink cannot lie on mesh lines here, so convergence is slow"
+        elif (bindings < _WEAK_BINDING * breakup.scale).any():
+            cause = "a weakly bound state needs a long box, and the mesh has reached its size limit"
         else:
             cause = "the mesh has reached its size limit"
         return (
             f"The tolerance {tolerance:g} was not reached: {cause}. The accuracy reached is "
-            f"{worst:.1e}; ask for a tolerance of {2 * max(worst, tolerance):.0e} or more."
-        )
+            f"{worst:.1e}; ask for a tolerance of {2 * max(worst, tolerance):.0e} or more. {doubt}"
+        ).strip()

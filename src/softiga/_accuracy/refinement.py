@@ -5,8 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
 
-from softiga._method import A, Goal, Method
+from softiga._method import A, Goal, Method, WaveFunctions
 from softiga._physics.breakup import Breakup
+from softiga._physics.surveyed_system import Group
 from softiga._types import Pair, Progress
 
 from .error_bar import ErrorBars
@@ -26,11 +27,13 @@ def refine(
     tolerance: float,
     workers: int = 1,
     progress: Progress | None = None,
+    clusters: Mapping[Group, WaveFunctions] | None = None,
 ) -> ErrorBars[A]:
     """The error bars of the last approximation, which holds the lowest `count` states or all."""
     depth = search_depth(breakup, tolerance)
     cutoff = breakup.threshold - _CUTOFF_SHARE * depth
-    goal = Goal(breakup, bound_pairs, count, tolerance, cutoff, depth if count is None else None)
+    search = depth if count is None else None
+    goal = Goal(breakup, bound_pairs, count, tolerance, cutoff, search, clusters or {})
     threaded = workers > 1 and breakup.system.bodies > 2  # two bodies have nothing to share out
     with ThreadPoolExecutor(workers) if threaded else nullcontext() as pool:
         parallel_map = pool.map if pool else map

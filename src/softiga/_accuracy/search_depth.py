@@ -4,14 +4,22 @@ import math
 
 from softiga._physics.breakup import Breakup
 from softiga._physics.survey.falloff import attraction_range
+from softiga._physics.surveyed_system import SurveyedSystem
 
 # It looks this near even at a loose tolerance, in units of the binding scale. A box grows as the
 # inverse root of it, which costs little along one line only.
-_TWO_BODIES, _MORE_BODIES = 1e-11, 1e-6
+_TWO_BODIES, _THREE_BODIES = 1e-11, 1e-6
+# Four bodies look no nearer at a tight one. Across a step their grid holds only four digits.
+_FOUR_BODIES, _ACROSS_STEPS = 1e-5, 1e-2
 # Nearer to the threshold than these, its own error and round-off would decide what is bound.
 _THRESHOLD_ERRORS, _THRESHOLD_ROUND_OFF, _SCALE_ROUND_OFF = 20, 1e-12, 1e-16
 _LONGEST_DECAY = 1e33  # the eighth powers of the elements of a much longer box would overflow
 _BELOW_FAINT = 1e-3  # of the binding that the scattering length foretells
+
+
+def four_body_aim(system: SurveyedSystem) -> float:
+    """The depth of their search, in units of the binding scale."""
+    return _ACROSS_STEPS if system.stepped else _FOUR_BODIES
 
 
 def search_depth(breakup: Breakup, tolerance: float) -> float:
@@ -19,8 +27,10 @@ def search_depth(breakup: Breakup, tolerance: float) -> float:
     system, threshold, scale = breakup.system, breakup.threshold, breakup.scale
     if threshold == math.inf:
         return 0.0
-    aim = (_TWO_BODIES if system.bodies == 2 else _MORE_BODIES) * scale
     blur = _THRESHOLD_ERRORS * breakup.error + _THRESHOLD_ROUND_OFF * abs(threshold)
+    if system.bodies == 4:
+        return max(four_body_aim(system) * scale, blur)
+    aim = (_TWO_BODIES if system.bodies == 2 else _THREE_BODIES) * scale
     if not system.space.bounded:
         return max(min(tolerance, aim), blur, _SCALE_ROUND_OFF * scale)
     # The last level of a deep well is bound by about kappa / range^2, which may be far less than

@@ -3,7 +3,7 @@
 import math
 
 from softiga._method import A, Method
-from softiga._physics.breakup import BoundPair, Breakup, apart
+from softiga._physics.breakup import GroundState, Breakup, apart
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Pair
 
@@ -11,7 +11,7 @@ from .error_bar import ErrorBars
 from .refinement import refine
 
 # Of a pair's depth. That is round-off, so that the threshold hides no weakly bound state.
-_PAIR_TOLERANCE = 1e-14
+PAIR_TOLERANCE = 1e-14
 
 
 def find_breakup(system: SurveyedSystem, method: Method[A]) -> tuple[Breakup, dict[Pair, A]]:
@@ -23,23 +23,18 @@ def find_breakup(system: SurveyedSystem, method: Method[A]) -> tuple[Breakup, di
         if min(apart(system, third), apart(system, frozenset(pair))) == math.inf:
             continue
         part = system.subsystem(*pair)
-        known = [bars for other, bars in solved if _alike(part, other)]
+        known = [bars for other, bars in solved if part.matches(other)]
         bars = known[0] if known else _ground_state(part, method)
         solved.append((part, bars))
         if bars and len(bars.errors):
             energy = bars.approximation.states.energies[0]
-            energies[pair] = BoundPair(float(energy), float(bars.errors[0]))
+            energies[pair] = GroundState(float(energy), float(bars.errors[0]))
             approximations[pair] = bars.approximation
     return Breakup(system, energies), approximations
-
-
-def _alike(first: SurveyedSystem, second: SurveyedSystem) -> bool:
-    same = (first.masses, first.exchange) == (second.masses, second.exchange)
-    return same and first.potentials[0, 1].matches(second.potentials[0, 1])
 
 
 def _ground_state(pair: SurveyedSystem, method: Method[A]) -> ErrorBars[A] | None:
     breakup = Breakup(pair, {})
     if not breakup.can_bind:
         return None
-    return refine(method, breakup, {}, 1, _PAIR_TOLERANCE * breakup.scale)
+    return refine(method, breakup, {}, 1, PAIR_TOLERANCE * breakup.scale)

@@ -20,6 +20,7 @@ import numpy as np
 from softiga._method import NO_STATISTICS
 from softiga._types import Array
 
+from .sectors import DiagonalKinetic
 from .hub_axis import Spoke, threshold
 
 _CACHED_NUMBERS = 7000  # a larger block is quicker in parts
@@ -72,7 +73,7 @@ def _embeddings(n: int, parity: int, exchange: int) -> list[Embedding]:
     return [Embedding(sources, weights, targets, 1 / weights[targets], *kind)]
 
 
-class HubSector:
+class HubSector(DiagonalKinetic):
     """A `Sector`, for particles that are all free at the energy `limit`.
 
     `parity` is 0 without even potentials, and `exchange` without identical particles.

@@ -1,4 +1,4 @@
-"""The lowest states of three bodies, over the symmetry sectors of a grid."""
+"""The lowest states of three or four bodies, over the symmetry sectors of a grid."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -31,11 +31,27 @@ class Sector(Operator, Protocol):
     statistics: int
 
     @property
-    def kinetic(self) -> Array:
-        """The kinetic energy, which is diagonal."""
+    def highest_kinetic(self) -> float:
+        """About that of the shortest wave."""
+
+    def kinetic_energies(self, vectors: Array) -> Array:
+        """Of vectors of norm 1."""
 
     def trial_functions(self) -> Array:
         """A block whose span comes near all low states."""
+
+
+class DiagonalKinetic:
+    """The part of a `Sector` that follows if its kinetic energy is diagonal."""
+
+    kinetic: Array
+
+    @property
+    def highest_kinetic(self) -> float:
+        return float(self.kinetic.max())
+
+    def kinetic_energies(self, vectors: Array) -> Array:
+        return (vectors * vectors) @ self.kinetic
 
 
 class Found(NamedTuple):
@@ -63,6 +79,7 @@ class Search:
     cutoff: float
     accuracy: float
     parallel_map: ParallelMap
+    steps: int = _STEPS
 
     def __post_init__(self) -> None:
         self._subspaces = [Subspace(sector) for sector in self.sectors]
@@ -72,7 +89,7 @@ class Search:
         lopsided = bool(system.exchange) or len(self.sectors) == 1
         self._threads = threaded_products if lopsided and size > _SHARED_UNKNOWNS else nullcontext
         self._map = self.parallel_map if not lopsided and size > _THREADED_UNKNOWNS else map
-        self._floor = sum(system.potentials[pair].minimum for pair in system.interacting)
+        self._floor = self.goal.breakup.floor_of(range(system.bodies))
 
     def run(self, starts: Sequence[Array] | None, prove: bool) -> list[Found]:
         """From a block for each sector, or from nothing. `prove` looks for further states."""
@@ -107,7 +124,7 @@ class Search:
     def _model(self, sector: Sector) -> tuple[Array, Array, Array]:
         """Upper bounds, the combinations of trial functions that have them, and those functions."""
         block = sector.trial_functions()
-        far_above = min(self.goal.breakup.threshold, self._floor + sector.kinetic.max())
+        far_above = min(self.goal.breakup.threshold, self._floor + sector.highest_kinetic)
         return *ritz_pairs(sector, block, far_above), block
 
     def _lower_top(self, bounds: list[Array]) -> None:
@@ -120,7 +137,7 @@ class Search:
 
     def _converge(self) -> None:
         def converge(subspace: Subspace) -> None:
-            subspace.converge(self.accuracy, self.top, _STEPS)
+            subspace.converge(self.accuracy, self.top, self.steps)
 
         self._lower_top([subspace.values for subspace in self._subspaces])
         list(self._map(converge, self._subspaces))
@@ -132,7 +149,7 @@ class Search:
         subspace.keep(int(np.count_nonzero(subspace.values < self.top)))
         known = subspace.count
         random = np.random.default_rng([sector.size, known])
-        block = missed_state(subspace, self.top, random, _STEPS)
+        block = missed_state(subspace, self.top, random, self.steps)
         if block is None:
             return False
         if not known:  # where there is one state, there may be many
@@ -170,7 +187,7 @@ def _found(sector: Sector, stack: Array, cutoff: float) -> Found:
 
 def measured(sector: Sector, vectors: Array, images: Array, statistics: Array | int) -> Found:
     """From vectors of norm 1, and their images under H."""
-    energies, kinetic = np.vecdot(vectors, images), (vectors * vectors) @ sector.kinetic
+    energies, kinetic = np.vecdot(vectors, images), sector.kinetic_energies(vectors)
     rest, labels = images - energies[:, np.newaxis] * vectors, np.zeros(len(vectors), dtype=int)
     residuals = np.sqrt(np.vecdot(rest, rest))
     parities = labels + sector.parity

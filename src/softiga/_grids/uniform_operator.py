@@ -11,6 +11,8 @@ import numpy as np
 
 from softiga._types import Array
 
+from .sectors import DiagonalKinetic
+
 _RELAXATIONS = 12  # steps in imaginary time towards the ground state in x at each y
 _TRIAL_SHARE = 0.8  # of the modes in y, which make the trial functions
 _FILTER_POWER = 128  # the square of the filter in `stencils`
@@ -48,7 +50,7 @@ class SineAxis:
         return np.sin(phases) * self._norms
 
 
-class UniformSector:
+class UniformSector(DiagonalKinetic):
     """A `Sector`, with the potential at the nodes of two axes.
 
     If neither axis has a parity, one under inversion keeps the half of the modes that have it.

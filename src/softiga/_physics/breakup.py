@@ -2,14 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from softiga._errors import InputError
-from softiga._types import Pair
+from softiga._types import EPSILON, Pair
 
 from .scattering.parameters import lowest_wave, plain_wave
 from .survey.falloff import SAME_POWER, falloff
@@ -17,48 +17,86 @@ from .survey.surveyed_potential import SurveyedPotential
 from .surveyed_system import Group, SurveyedSystem
 
 
-class BoundPair(NamedTuple):
-    """The ground state of two particles by themselves, and a bound on its error."""
+class GroundState(NamedTuple):
+    """Of some particles by themselves: its energy, and a bound on the error of that."""
 
     energy: float
     error: float
 
 
+class Channel(NamedTuple):
+    """Clusters that are far apart, each in its ground state, and their energy."""
+
+    energy: float
+    clusters: tuple[Group, ...]
+
+
 class Breakup:
-    """The channels of a system, from the ground states of those of its pairs that bind.
+    """The channels of a system, from the ground states of those of its parts that bind.
 
     In a channel one group of particles is far to the right of the rest.
 
     Attributes:
         bound: the pairs that bind, in either order.
+        triples: of four bodies, the groups of three that bind.
         channels: the lowest energy of each group's channel; inf if a wall closes it.
         threshold: the lowest of them, where the continuum starts.
         error: a bound on the error of the threshold.
     """
 
-    def __init__(self, system: SurveyedSystem, bound: Mapping[Pair, BoundPair]) -> None:
-        self.system = system
+    def __init__(
+        self,
+        system: SurveyedSystem,
+        bound: Mapping[Pair, GroundState],
+        triples: Mapping[Group, GroundState] | None = None,
+        doubt: float = 0.0,
+    ) -> None:
+        """`doubt` is the binding that a part may have although none was found."""
+        self.system, self.triples = system, triples or {}
         self.bound = {**bound, **{(j, i): state for (i, j), state in bound.items()}}
-        everyone = range(system.bodies)
-        groups = (c for n in range(1, system.bodies) for c in itertools.combinations(everyone, n))
-        self.channels = {
-            group: apart(system, group) + self._internal(together(system, group))
-            for group in map(frozenset, groups)
-        }
+        self._states = {frozenset(pair): state for pair, state in bound.items()} | {**self.triples}
+        self._splits = self._split(frozenset(range(system.bodies)))
+        self.channels = {group: channel.energy for group, channel in self._splits.items()}
         self.threshold = min(self.channels.values())
-        self.error = max((state.error for state in bound.values()), default=0.0)
+        errors = [state.error for state in self._states.values()]
+        self.error = max(errors, default=0.0) * (system.bodies // 2) + doubt
 
-    def _internal(self, pair: Pair | None) -> float:
-        if pair is None:
-            return 0.0
-        if pair in self.bound:
-            return self.bound[pair].energy
-        return min(self.system.limit(*pair), self.system.limit(*pair[::-1]))
+    def _split(self, whole: Group) -> dict[Group, Channel]:
+        """The channels of some particles by themselves."""
+        channels = {}
+        for size in range(1, len(whole)):
+            for group in map(frozenset, itertools.combinations(sorted(whole), size)):
+                right, left = self._lowest(group), self._lowest(whole - group)
+                between = sum(self.system.limit(i, j) for i in group for j in whole - group)
+                energy = between + (left.energy + right.energy)
+                channels[group] = Channel(energy, left.clusters + right.clusters)
+        return channels
+
+    def _lowest(self, group: Group) -> Channel:
+        """The ground state of some particles, or their own lowest channel if they have none."""
+        if len(group) == 1 or group in self._states:
+            return Channel(self._states[group].energy if len(group) > 1 else 0.0, (group,))
+        return min(self._split(group).values(), key=lambda channel: channel.energy)
+
+    def energy_of(self, group: Group) -> float:
+        """The least of some particles by themselves."""
+        return self._lowest(group).energy
+
+    @property
+    def lowest_clusters(self) -> list[list[int]] | None:
+        """Those of one channel at the threshold, the largest first; None if all are closed."""
+        if self.threshold == math.inf:
+            return None
+        near = self.threshold + self.error + 4 * EPSILON * abs(self.threshold)
+        lowest = (channel.clusters for channel in self._splits.values() if channel.energy <= near)
+        listed = (sorted(map(sorted, parts), key=lambda c: (-len(c), c)) for parts in lowest)
+        return min(listed, key=lambda parts: (len(parts), parts))
 
     def lowest_channel_with(self, i: int, j: int) -> float:
         """The least energy of those channels in which particle i may be far to the right of j."""
         loose = (i, j) not in self.bound
-        others = self.system.limit(i, j) - self._internal((i, j)) if loose else math.inf
+        lowest = self.energy_of(frozenset((i, j)))
+        others = self.system.limit(i, j) - lowest if loose else math.inf
         return min(
             energy if i in group and j not in group else energy + others
             for group, energy in self.channels.items()
@@ -79,12 +117,23 @@ class Breakup:
     def can_bind(self) -> bool:
         """False if it is plain that nothing lies below the threshold."""
         system = self.system
-        if len(system.interacting) < system.bodies - 1:  # a particle is free
+        linked = {0}
+        for pair in system.interacting * system.bodies:
+            linked |= set(pair) if linked & set(pair) else set()
+        if len(linked) < system.bodies:  # a particle, or a pair, is free of the others
             return False
         potentials = [system.potentials[pair] for pair in system.interacting]
         if any(v.attraction for v in potentials):
             return True
         return sum(v.minimum + 1e-14 * v.scale for v in potentials) < self.threshold
+
+    def floor_of(self, group: Iterable[int]) -> float:
+        """No state of some particles lies lower. A contact has its pair's share of their motion."""
+        system, members, total = self.system, set(group), 0.0
+        for pair in (pair for pair in system.interacting if members.issuperset(pair)):
+            v, kappa = system.potentials[pair], system.kappa(*pair) / (len(members) - 1)
+            total += v.minimum - v.attraction**2 / (4 * kappa)
+        return total
 
     @cached_property
     def faint_binding(self) -> float | None:
@@ -148,7 +197,7 @@ def apart(system: SurveyedSystem, group: Group) -> float:
 
 
 def together(system: SurveyedSystem, group: Group) -> Pair | None:
-    """The pair that stays together in a channel; two bodies have none."""
+    """The pair that stays together in a channel of three bodies; two have none."""
     for part in (sorted(group), [i for i in range(system.bodies) if i not in group]):
         if len(part) == 2:
             return part[0], part[1]

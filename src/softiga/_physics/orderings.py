@@ -162,7 +162,8 @@ class PatchLayout:
             if self.oblique(i, j) and any(place != v.center for place, _ in v.contacts):
                 raise InputError(
                     f"the pair {i + 1}-{j + 1} has contacts at several places, which for three "
-                    "bodies needs a pair that does not interact; use narrow wells in their place"
+                    "bodies needs a pair that does not interact, and for four cannot be done (a "
+                    "trap counts as the last body); use narrow wells in their place"
                 )
 
 
@@ -171,7 +172,7 @@ def _hub(system: SurveyedSystem) -> int | None:
 
     That takes a pair that does not interact: the orderings on both sides of it then merge.
     """
-    if system.bodies == 2 or len(system.interacting) != 2:
+    if system.bodies != 3 or len(system.interacting) != 2:
         return None
     (hub,) = set(system.interacting[0]) & set(system.interacting[1])
     lightest = min(mass for i, mass in enumerate(system.masses) if i != hub)

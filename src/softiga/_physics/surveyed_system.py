@@ -14,11 +14,11 @@ from softiga._physics.survey.surveying import survey
 from softiga._types import Array, Pair
 
 from .space import Space
+from .statistics import EXCHANGE, as_groups
 from .system import System
 
 Permutation = tuple[int, ...]
 Group = frozenset[int]  # of particles
-EXCHANGE = {"any": 0, "boson": 1, "fermion": -1}
 _LINE = Space()
 _NO_ENDS: Ends = (None, None)
 
@@ -29,8 +29,9 @@ class SurveyedSystem:
     Attributes:
         interacting: the pairs (i, j) with i < j that have a potential.
         even: whether all potentials are, so that parity is conserved.
-        identical: the particles that the statistics, or else the labels, speak of; perhaps none.
-        exchange: +1 for bosons, -1 for fermions, and 0 to keep every state.
+        groups: maps the particles that the statistics, or else the labels, speak of to their sign:
+            +1 for bosons, -1 for fermions, and 0 to keep every state.
+        identical: the first group, and `exchange` its sign. Up to three bodies have no second.
         space: that of two bodies; more have the whole line.
         ends: what their potential does at each end of it.
     """
@@ -39,24 +40,28 @@ class SurveyedSystem:
         self,
         masses: Sequence[float],
         potentials: Mapping[Pair, SurveyedPotential],
-        exchange: int = 0,
-        identical: Sequence[int] | None = None,
+        exchange: int | Sequence[int] = 0,
+        groups: Sequence[Sequence[int]] = (),
         space: Space = _LINE,
         ends: Ends = _NO_ENDS,
     ) -> None:
         self.space, self.ends = space, ends
-        self.masses, self.bodies, self.exchange = tuple(masses), len(masses), exchange
+        self.masses, self.bodies = tuple(masses), len(masses)
         self.potentials = {
             **potentials,
             **{(j, i): v.mirrored() for (i, j), v in potentials.items()},
         }
         self.interacting = sorted(pair for pair in self.potentials if pair[0] < pair[1])
         self.even = all(v.even for v in potentials.values())
-        self.identical = self._find_identical() if identical is None else tuple(identical)
-        if identical is not None and not all(map(self.invariant, self.permutations)):
-            names = " and ".join(str(i + 1) for i in identical)
-            raise InputError(f"particles {names} are not identical: {_IDENTICAL}")
-        if exchange and not self.identical:
+        for group in groups:
+            if not all(self.invariant(self.swap(group[0], i)) for i in group[1:]):
+                names = " and ".join(str(i + 1) for i in group)
+                raise InputError(f"particles {names} are not identical: {_IDENTICAL}")
+        groups = groups or self._find_identical()
+        signs = [exchange] * len(groups) if isinstance(exchange, int) else exchange
+        self.groups = dict(zip(map(tuple, groups), signs, strict=True))
+        self.identical, self.exchange = next(iter(self.groups.items()), ((), 0))
+        if exchange and not groups:
             raise InputError(f"statistics needs identical particles, and none are: {_IDENTICAL}")
 
     @classmethod
@@ -74,9 +79,10 @@ class SurveyedSystem:
         potentials = {(i - 1, j - 1): surveyed[id(v)] for (i, j), v in system._potentials.items()}
         if space.dimension > 1:  # `radial_labels` has its symmetries
             return cls(masses, potentials, space=space, ends=ends)
-        exchange = EXCHANGE[system.statistics]
-        identical = None if system.identical is None else [i - 1 for i in system.identical]
-        return cls(masses, potentials, exchange, identical, space, ends)
+        words = system.statistics
+        exchange = EXCHANGE[words] if isinstance(words, str) else [EXCHANGE[w] for w in words]
+        groups = [[i - 1 for i in group] for group in as_groups(system.identical)]
+        return cls(masses, potentials, exchange, groups, space, ends)
 
     def invariant(self, permutation: Permutation, mirror: bool = False) -> bool:
         """Whether H is unchanged when particles are permuted, and with `mirror` also x -> -x."""
@@ -92,11 +98,15 @@ class SurveyedSystem:
                 return False
         return True
 
-    def _find_identical(self) -> tuple[int, ...]:
-        pairs = itertools.combinations(range(self.bodies), 2)
-        return tuple(
-            sorted({i for pair in pairs if self.invariant(self.swap(*pair)) for i in pair})
-        )
+    def _find_identical(self) -> list[list[int]]:
+        groups: list[list[int]] = []
+        for i in range(self.bodies):
+            alike = next((g for g in groups if self.invariant(self.swap(g[0], i))), None)
+            if alike:
+                alike.append(i)
+            else:
+                groups.append([i])
+        return [group for group in groups if len(group) > 1]
 
     def swap(self, i: int, j: int) -> Permutation:
         """The exchange of two particles."""
@@ -104,13 +114,11 @@ class SurveyedSystem:
 
     @cached_property
     def permutations(self) -> list[Permutation]:
-        """All permutations of the identical particles, the identity first."""
-        return [
-            tuple(
-                dict(zip(self.identical, order, strict=True)).get(k, k) for k in range(self.bodies)
-            )
-            for order in itertools.permutations(self.identical)
-        ]
+        """All permutations within the groups, the identity first."""
+        members = list(itertools.chain(*self.groups))
+        orders = itertools.product(*map(itertools.permutations, self.groups))
+        images = (dict(zip(members, itertools.chain(*each), strict=True)) for each in orders)
+        return [tuple(image.get(k, k) for k in range(self.bodies)) for image in images]
 
     def limit(self, i: int, j: int) -> float:
         """The pair's potential when particle i is far to the right of j."""
@@ -126,16 +134,34 @@ class SurveyedSystem:
         outside = sum(mass for i, mass in enumerate(self.masses) if i not in group)
         return 0.5 / inside + 0.5 / outside
 
-    def subsystem(self, i: int, j: int) -> "SurveyedSystem":
-        """Two particles by themselves, in the symmetry of their lowest allowed state.
+    def subsystem(self, *particles: int) -> "SurveyedSystem":
+        """Two or three particles by themselves, in the symmetry of their lowest allowed state.
 
-        Only the reduced mass matters, so they get equal masses. An even well has an even state.
+        Of two, only the reduced mass matters, so they get equal masses. An even well has an even
+        state.
         """
-        potential, mass = self.potentials[i, j], 2 / (1 / self.masses[i] + 1 / self.masses[j])
-        fermions = self.exchange < 0 and {i, j} <= set(self.identical)
-        return SurveyedSystem(
-            (mass, mass), {(0, 1): potential}, -1 if fermions else int(potential.even)
-        )
+        index = {i: n for n, i in enumerate(particles)}
+        pairs = (pair for pair in self.interacting if set(pair) <= set(particles))
+        potentials = {(index[i], index[j]): self.potentials[i, j] for i, j in pairs}
+        sign, groups = 0, []
+        for group, its_sign in self.groups.items():
+            if its_sign and len(members := [index[i] for i in group if i in index]) > 1:
+                sign, groups = its_sign, [members]
+        masses = [self.masses[i] for i in particles]
+        if len(particles) > 2:
+            return SurveyedSystem(masses, potentials, sign, groups)
+        mass, even = 2 / (1 / masses[0] + 1 / masses[1]), all(v.even for v in potentials.values())
+        return SurveyedSystem((mass, mass), potentials, sign or int(even))
+
+    def matches(self, other: "SurveyedSystem") -> bool:
+        """Whether the two have the same states."""
+        mine, its = ((s.masses, s.groups, s.interacting) for s in (self, other))
+        return mine == its and all(self.potentials[p].matches(other.potentials[p]) for p in mine[2])
+
+    @property
+    def stepped(self) -> bool:
+        """Whether any potential has a step or kink."""
+        return any(len(v.breakpoints) for v in self.potentials.values())
 
     @property
     def first_end(self) -> End:
@@ -144,40 +170,42 @@ class SurveyedSystem:
 
     @cached_property
     def origin(self) -> Array:
-        """Positions at which two pairs, or all if that can be, sit at their potentials' centres."""
+        """Positions at which as many pairs as can be sit at the centres of their potentials."""
         origin, placed = np.zeros(self.bodies), set[int]()
         if self.space.bounded:
             return origin if self.even else np.array([self.first_end.place, 0.0])
 
-        def urgency(pair: Pair) -> tuple[bool, bool, float]:
+        def urgency(pair: Pair) -> tuple[bool, float]:
             v = self.potentials[pair]
             # Fine features cost most when they lie off the centre.
             finest = 0.0 if len(v.breakpoints) else v.outline.sizes.min()
-            return not set(pair) <= set(self.identical), not v.contacts, finest
+            return not v.contacts, finest
 
+        tied = {i: [i] for i in range(self.bodies)}  # the particles that move with each
+        tied |= {i: list(group) for group in self.groups for i in group}
         for i, j in sorted(self.interacting, key=urgency):
-            if {i, j} <= placed or (j in self.identical and placed >= {*self.identical, i}):
-                continue
             moved, other = (j, i) if i in placed else (i, j)
-            group = list(self.identical) if moved in self.identical else [moved]
-            origin[group] = origin[other] + self.potentials[moved, other].center
-            placed |= {other, *group}
+            if other not in tied[moved]:
+                center = self.potentials[moved, other].center
+                origin[tied[moved]] += origin[other] + center - origin[moved]
+                tied |= dict.fromkeys(together := tied[i] + tied[j], together)
+                placed |= set(together)
         for i, j in self.interacting:
             v = self.potentials[i, j]
             if v.contacts and abs(origin[i] - origin[j] - v.center) > 1e-14 * abs(v.center):
-                raise InputError("the three contact potentials must have centres that add up")
+                raise InputError("contact potentials that form a ring must have centres that add up")
         return origin
 
 
 _IDENTICAL = (
-    "they need the same mass, the same potential with a third particle, "
+    "they need the same mass, the same potentials with the other particles and the trap, "
     "and an even potential and domain between them"
 )
 
 
 def radial_labels(system: System) -> tuple[int, int]:
     """The parity of all states in 2D or 3D, and their sign under exchange; 0 if they have none."""
-    parity, exchange = (-1) ** abs(system.angular_momentum), EXCHANGE[system.statistics]
+    parity, exchange = (-1) ** abs(system.angular_momentum), EXCHANGE[str(system.statistics)]
     alike = system.bodies == 2 and all(
         len(set(x or [0])) == 1 for x in (system.masses, system.charges)
     )

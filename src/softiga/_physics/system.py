@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, TypeGuard
 
-from softiga._errors import InputError, finite, finite_or_infinite, one_of, positive, whole
+from softiga._errors import InputError, finite, finite_or_infinite, positive, whole
 from softiga._types import Pair, Potential
 
 from .potentials.shapes import Shape
@@ -16,9 +16,10 @@ from .potentials.sums import added, terms
 from .potentials.table import Table, in_units
 from .scattering.depth import with_scattering_length
 from .space import Space
+from .statistics import Identical, Statistics, checked_groups
 from .units import Units, checked_units, coulomb_constant, mass_factor
 
-STATISTICS = ("any", "boson", "fermion")
+MAX_BODIES = 4  # a trap counts as one
 MASS_RANGE = (1e-9, 1e9)
 # In units of hbar^2 / (energy length^2). Joules, metres and kilograms give an electron 1e38.
 _RANGE_WITH_UNITS = (1e-60, 1e60)
@@ -27,21 +28,24 @@ MAX_MASS_RATIO = 1e6
 
 @dataclass(frozen=True)
 class System:
-    """One to three particles, without the motion of their centre of mass.
+    """One to four free particles, or one to three in external potentials.
 
-    H = sum_i p_i^2 / (2 m_i) + sum_pairs V_ij(x_i - x_j), with hbar = 1 unless there are units.
+    H = sum_i [p_i^2 / (2 m_i) + U_i(x_i)] + sum_pairs V_ij(x_i - x_j), with hbar = 1 unless there
+    are units. Without any U, the motion of the centre of mass is left out.
 
     Attributes:
-        masses: of particles 1, 2 and 3. One of several may be inf, a fixed centre.
+        masses: of particles 1, 2 and so on. One of several may be inf, a fixed centre.
         pairs: maps (i, j), counted from 1, to V as a function of x = x_i - x_j, or in 2D and 3D of
             the distance. V is a `Shape`, `Formula`, `Table`, any callable, or a list of these for
             their sum; negative values attract. A pair that is left out does not interact.
         statistics: "boson" or "fermion" keeps the states that are even or odd under the exchange
-            of identical particles. "any" keeps all.
-        identical: the particles that `statistics` speaks of. By default, all those that the
-            masses and potentials do not tell apart.
+            of identical particles. "any" keeps all. A list has one for each group.
+        identical: the particles that `statistics` speaks of, or several groups of them, as in
+            [[1, 2], [3, 4]]. By default, all that the masses and potentials do not tell apart.
         potential: the one that a lone particle moves in. For more, it is put into `pairs` for
             each pair that has none.
+        external: U, a potential of x_i on every particle, or a map from particles to theirs. It
+            is kept as that map, or for a lone particle as its `potential`.
         dimension: of space: 1, or for one or two bodies 2 or 3.
         angular_momentum: in 2D and 3D.
         domain: (a, b), hard walls for the one coordinate of one or two bodies; an end may be inf.
@@ -55,10 +59,11 @@ class System:
 
     masses: Sequence[float]
     pairs: Mapping[tuple[int, int], Any] = field(default_factory=dict)
-    statistics: str = "any"
-    identical: Sequence[int] | None = None
+    statistics: Statistics = "any"
+    identical: Identical = None
     _: KW_ONLY
     potential: Any = None
+    external: Any = None
     dimension: int = 1
     angular_momentum: int = 0
     domain: Sequence[float] | None = None
@@ -73,23 +78,39 @@ class System:
         self._set(dimension=space.dimension, angular_momentum=space.angular_momentum)
         if self.domain is not None:
             self._set(domain=(space.low, space.high))
-        if self.bodies > 2 and space.dimension > 1:
-            raise InputError(f"dimension {space.dimension} is for one or two bodies, not three")
-        if self.bodies > 2 and space.bounded:
-            raise InputError("domain is for the one coordinate of one or two bodies, not three")
+        if self.external is not None:
+            self._settle_external()
+        if len(self._masses) > 2 and space.bounded:
+            key = f"dimension {space.dimension}" if space.dimension > 1 else "domain"
+            count = ("two", "three", "four")[self.bodies - 2] + " in a trap" * self._trapped
+            raise InputError(f"{key} is for the one coordinate of one or two bodies, not {count}")
         if self.charges is not None:
             self._set(charges=_checked_charges(self.charges, self.bodies, self.dimension))
-        one_of("statistics", self.statistics, STATISTICS)
-        if self.identical is not None:
-            labels = {whole("a particle in identical", i, 1, self.bodies) for i in self.identical}
-            if len(labels) < 2:
-                raise InputError("identical must name at least two different particles")
-            self._set(identical=tuple(sorted(labels)))
+        statistics, identical = checked_groups(self.statistics, self.identical, self.bodies)
+        self._set(statistics=statistics, identical=identical)
         self._settle_potentials()
 
     def _set(self, **values: Any) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def _settle_external(self) -> None:
+        if math.inf in self.masses:
+            raise InputError(
+                "external and a mass of inf are two fixed centres: leave that mass out, and add "
+                "its potentials to external, which may be a list"
+            )
+        if self.bodies == MAX_BODIES:
+            raise InputError("external is for one to three particles: four can only be free")
+        if self.bodies == 1 and self.potential is not None:
+            raise InputError(
+                "for one particle, potential and external are the same: give one, as a list to add"
+            )
+        external = _checked_external(self.external, self.bodies)
+        if self.bodies == 1:
+            self._set(external=None, potential=external[1])
+        else:
+            self._set(external=external)
 
     def _settle_potentials(self) -> None:
         """Add up lists, convert tables, and find the depths that are given by other means."""
@@ -97,10 +118,11 @@ class System:
         if (2, 1) in given and self.dimension == 1 and self._space.bounded:
             raise InputError("with a domain, write the pair as 1-2, since its x is x_1 - x_2")
         if self.potential is not None:
-            everyone = itertools.combinations(range(1, len(self._masses) + 1), 2)
+            everyone = itertools.combinations(range(1, max(self.bodies, 2) + 1), 2)
             given |= {
                 p: self.potential for p in everyone if p not in given and p[::-1] not in given
             }
+        given |= self._with_the_centre()
         settled: dict[tuple[int, float, int], Potential] = {}  # one object is surveyed once
         pairs = {}
         for pair, potential in given.items():
@@ -113,7 +135,8 @@ class System:
         if self.bodies == 1:
             self._set(pairs={}, potential=pairs.get((1, 2)))
         else:
-            self._set(pairs=pairs, potential=None)
+            external = {i: pairs.pop((i, j)) for i, j in self._with_the_centre()}
+            self._set(pairs=pairs, potential=None, external=external or None)
 
     def _settled(self, potential: Potential, pair: Pair) -> Potential:
         parts = [in_units(t, self.units) if isinstance(t, Table) else t for t in terms(potential)]
@@ -132,7 +155,10 @@ class System:
             raise InputError(f"the potential{self._of(pair)}: {error}") from None
 
     def _of(self, pair: Pair) -> str:
-        return f" of the pair {pair[0]}-{pair[1]}" if self.bodies > 1 else ""
+        if self.bodies == 1:
+            return ""
+        i, j = pair
+        return f" of the pair {i}-{j}" if j <= self.bodies else f" under external, on particle {i}"
 
     def __hash__(self) -> int:
         return hash((self.masses, frozenset(self.pairs), self.statistics, self.identical))
@@ -142,8 +168,20 @@ class System:
         """The number of particles."""
         return len(self.masses)
 
-    # What follows is the system as the solver takes it. A lone particle is paired with a fixed
-    # centre, masses go with hbar = 1, and charges are potentials.
+    # What follows is the system as the solver takes it. An external potential, or that of a
+    # lone particle, pairs it with a fixed centre, which is the last particle. Masses go with
+    # hbar = 1, and charges are potentials.
+
+    @property
+    def _trapped(self) -> bool:
+        return self.bodies == 1 or self.external is not None
+
+    def _with_the_centre(self) -> dict[Pair, Any]:
+        return {(i, self.bodies + 1): u for i, u in (self.external or {}).items()}
+
+    def _label(self, particle: int) -> int:
+        """As users count, of a particle that the solver counts from 0. The centre is 0."""
+        return particle + 1 if particle < self.bodies else 0
 
     @cached_property
     def _space(self) -> Space:
@@ -152,7 +190,7 @@ class System:
     @property
     def _masses(self) -> tuple[float, ...]:
         factor = mass_factor(self.units)
-        return (*(factor * mass for mass in self.masses), *[math.inf] * (self.bodies == 1))
+        return (*(factor * mass for mass in self.masses), *[math.inf] * self._trapped)
 
     def _kappa(self, pair: Pair) -> float:
         """1 / (2 mu) of a pair that is counted from 1."""
@@ -166,7 +204,7 @@ class System:
     def _potentials(self) -> dict[Pair, Potential]:
         stated = dict(self.pairs) if self.potential is None else {(1, 2): self.potential}
         if not self._space.bounded:
-            return stated
+            return stated | self._with_the_centre()
         return {(1, 2): added([*stated.values(), *self._coulomb((1, 2))] or [_NOTHING])}
 
     @classmethod
@@ -211,8 +249,8 @@ def _awaits_depth(term: Any) -> TypeGuard[Shape]:
 
 
 def _checked_masses(masses: Sequence[float], units: Units | None) -> tuple[float, ...]:
-    if not hasattr(masses, "__len__") or len(masses) not in (1, 2, 3):
-        raise InputError(f"masses must list one, two or three masses, not {masses!r}")
+    if not hasattr(masses, "__len__") or not 1 <= len(masses) <= MAX_BODIES:
+        raise InputError(f"masses must list one to four masses, not {masses!r:.80}")
     checked = tuple(finite_or_infinite("a mass", mass) for mass in masses)
     moving = [positive("a mass", mass) for mass in checked if mass != math.inf]
     if len(moving) < max(len(checked) - 1, 1):
@@ -240,6 +278,14 @@ def _checked_charges(charges: Any, bodies: int, dimension: int) -> tuple[float, 
             "with a domain"
         )
     return tuple(finite("a charge", charge) for charge in charges)
+
+
+def _checked_external(external: Any, bodies: int) -> dict[int, Any]:
+    if not isinstance(external, Mapping):
+        return dict.fromkeys(range(1, bodies + 1), external)
+    if not external:
+        raise InputError("external names no particle: give a potential, or leave it out")
+    return {whole("a particle in external", i, 1, bodies): u for i, u in external.items()}
 
 
 def _checked_pairs(pairs: Mapping[Pair, Any], bodies: int) -> dict[Pair, Any]:

@@ -1,0 +1,7 @@
+"""The grid for three coordinates: four bodies on a line, or three and a trap.
+
+Each ordering of the particles is a `patch`, whose gaps each have one high-order `axis`. `symmetry`
+picks the orderings to keep, and `grid` joins them. A `sector` is H on one symmetry of that grid,
+with its `preconditioner` and the poles of its `channels`. `plan` sizes the axes, `indicators`
+judges them, and `states` is the level that the refinement loop sees: start reading there.
+"""

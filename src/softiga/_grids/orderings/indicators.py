@@ -1,0 +1,92 @@
+"""What a state shows of the errors that each axis and each wall cause."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from softiga._physics.orderings import Ray
+from softiga._quadrature import gauss
+from softiga._types import Array
+
+from .axis import Axis
+from .patch import Patch
+from .preconditioner import base_level
+from .sampling import GAUSS_POINTS, rule
+
+WALL_ZONE = 0.25  # the outer share of a ray, whose weight tells what its wall costs
+_WALL_MARGIN = 3.0
+_LEAST_DECAYS = 1e-2  # across the zone; it keeps the cost of a state at the threshold finite
+_MOST_DECAYS = 8.0  # a steeper fall is not trusted, since the nodes do not follow it
+
+
+def _fibres(u: Array, a: int) -> Array:
+    """The lines of an array along one gap, as columns."""
+    return np.moveaxis(u, a, 0).reshape(u.shape[a], -1)
+
+
+def _truncation(axis: Axis, fibres: Array, kappa: float, gap: float) -> float:
+    """The least energy that it would cost to do without the highest degrees."""
+    energies, modes = axis.held_modes
+    responses = axis.top_coefficients @ modes
+    compliance = responses / (kappa * energies + gap) @ responses.T
+    coefficients = axis.top_coefficients @ fibres
+    return float(np.vdot(coefficients, np.linalg.solve(compliance, coefficients)))
+
+
+def _aliasing(patch: Patch, a: int) -> Array | None:
+    """The matrix of what the nodes miss of the potential of the two particles across a gap."""
+    (i, j), axis, system = patch.gaps[a], patch.axes[a], patch.layout.system
+    if (v := system.potentials.get((i, j))) is None:
+        return None
+    offset, base = system.origin[i] - system.origin[j], base_level(v)
+    # Higher up a wall a state is only the ripple between its nodes.
+    top = base + v.scale + patch.kappa[a, a] * (np.pi / axis.spacing(np.array(axis.knee))) ** 2
+    t, weights = rule(v, offset, axis)
+    functions = axis.interpolation(t) / axis.roots
+    exact = functions.T * (weights * (np.minimum(v(offset + t), top) - base)) @ functions
+    return exact - np.diag(np.minimum(patch.pair_potential(i, j).ravel(), top) - base)
+
+
+def mesh_errors(
+    parts: Iterable[tuple[Patch, Iterable[Array]]], gaps: dict[Ray, Array]
+) -> dict[Ray, Array]:
+    """For each kind of ray and each state, from the arrays of all states on some patches.
+
+    `gaps` are the distances of the states from each ray's channel, or 0 if it has none.
+    """
+    errors = {kind: np.zeros(len(gap)) for kind, gap in gaps.items()}
+    for patch, arrays in parts:
+        for a, ray in enumerate(patch.rays):
+            kind, missed = patch.layout.kinds[ray], _aliasing(patch, a)
+            for n, u in enumerate(arrays):
+                if u.shape[a] > 1:
+                    fibres = _fibres(u, a)
+                    errors[kind][n] += _truncation(patch.axes[a], fibres, patch.kappa[a, a], gaps[kind][n])
+                    if missed is not None:
+                        errors[kind][n] += abs(np.vdot(fibres, missed @ fibres))
+    return errors
+
+
+def zone_weights(parts: Iterable[tuple[Patch, Iterable[Array]]]) -> dict[Ray, Array]:
+    """For each kind of ray and each state, the probability of its wall's zone."""
+    totals: dict[Ray, Array] = defaultdict(lambda: np.zeros(1))
+    for patch, arrays in parts:
+        for a, (ray, axis) in enumerate(zip(patch.rays, patch.axes, strict=True)):
+            start = (1 - WALL_ZONE) * axis.length
+            t, weights = gauss(np.append(start, axis.nodes[axis.nodes > start]), GAUSS_POINTS)
+            values = np.sqrt(weights).reshape(-1, 1) * axis.interpolation(t.ravel()) / axis.roots
+            factor = np.linalg.qr(values, mode="r")
+            kind = patch.layout.kinds[ray]
+            totals[kind] = totals[kind] + [np.sum((factor @ _fibres(u, a)) ** 2) for u in arrays]
+    return totals
+
+
+def wall_costs(weights: Array, length: float, kappa: float, rates: Array) -> Array:
+    """A bound on what a wall adds to each energy, if the states decay at least at these rates.
+
+    With u = A sinh(k (length - t)) it adds kappa k A^2 / 2, and the zone's weight tells A.
+    """
+    zone = WALL_ZONE * length
+    y = np.clip(2 * rates * zone, _LEAST_DECAYS, _MOST_DECAYS)
+    return _WALL_MARGIN * weights * kappa * y**2 / (2 * zone**2 * (np.sinh(y) - y))

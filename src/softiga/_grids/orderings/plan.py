@@ -1,0 +1,123 @@
+"""The axis of each ray, read off the potentials along it and the highest energy that is sought.
+
+The constants only set where refinement starts. The error bar judges where it ends.
+"""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from softiga._method import Goal
+from softiga._physics.breakup import apart
+from softiga._physics.orderings import PatchLayout, Ray
+from softiga._types import Array
+
+from .axis import Axis
+from .preconditioner import free_energy
+
+_POINTS = np.append(0, 2.0 ** (np.arange(-20 * 8, 40 * 8) / 8))  # times a natural length
+# A state fits once it has decayed so many times. It is then raised by a thousandth of its binding.
+_LEAST_DECAYS = 4
+_WALL_COST = 12  # kappa k^2 exp(-2 decays) times this bounds what a wall costs, with its margin
+_LONGEST = 1e8  # over the knee
+_KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
+# The degree that gives about four digits: this many, and more for each radian of the finest wave.
+_LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
+_TRAVELLING, _DYING = 0.6, 0.3  # what a radian of a true wave counts beside one of a feature
+
+
+class RayPlan:
+    """One ray, along which a group of particles leaves the rest.
+
+    Attributes:
+        kappa: the weight of the kinetic energy of that motion.
+        t: ascending points that show every feature of the potentials.
+        energies: at each, about the least energy of the system there or further out.
+    """
+
+    def __init__(self, goal: Goal[Any], layout: PatchLayout, ray: Ray) -> None:
+        self._goal, system, breakup = goal, layout.system, goal.breakup
+        self.kappa, self.channel = system.inverse_mass(ray), breakup.channels[ray]
+        self._pairs = [
+            (system.potentials[i, j], system.origin[i] - system.origin[j], system.kappa(i, j))
+            for i, j in layout.separated(ray)
+        ]
+        self._free = free_energy(system)
+        features = [v.outline.x - offset for v, offset, _ in self._pairs]
+        t = np.concatenate([math.sqrt(self.kappa / breakup.scale) * _POINTS, *features])
+        self.t = np.unique(t[t >= 0])
+        if self.channel < math.inf:
+            inside = self.channel - apart(system, ray)
+        else:
+            inside = breakup.floor_of(ray) + breakup.floor_of(layout.everyone - ray)
+        between = np.sum([v(offset + self.t) for v, offset, _ in self._pairs], axis=0)
+        self.energies = inside + np.minimum.accumulate(between[::-1])[::-1]
+
+    def _phases(self, rates: Array) -> Array:
+        return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
+
+    def _rates(self, energy: float) -> Array:
+        return np.sqrt(np.maximum(self.energies - energy, 0) / self.kappa)
+
+    def rates_at(self, t: float, energies: Array) -> Array:
+        """How fast states of these energies decay from t on, at the least."""
+        return np.sqrt(np.maximum(np.interp(t, self.t, self.energies) - energies, 0) / self.kappa)
+
+    def level(self, nodes: float, highest: float) -> float:
+        """The energy of a wave with so many nodes along the ray, by the WKB rule; or `highest`."""
+        for energy in np.unique(self.energies[self.energies < highest]):
+            waves = np.sqrt(np.maximum(energy - self.energies, 0) / self.kappa)
+            if waves[:-1] @ np.diff(self.t) > math.pi * nodes:
+                return float(energy)
+        return highest
+
+    def length(self, energy: float, cost: float) -> float:
+        """Where a wall costs a state of that energy no more than `cost`."""
+        rates = self._rates(energy)
+        needed = np.log1p(_WALL_COST * self.kappa * rates**2 / cost) / 2
+        spare = self._phases(rates) - np.maximum(needed, _LEAST_DECAYS)
+        if not (spare > 0).any():
+            return float(self.t[-1])
+        last = int(np.argmax(spare > 0))
+        return float(np.interp(0, spare[last - 1 : last + 1], self.t[last - 1 : last + 1]))
+
+    @cached_property
+    def _features(self) -> Array:
+        """At each t, one over the length of the finest feature there or further out.
+
+        A feature at t lies across all of [0, t] where other gaps add to the pair's distance.
+        """
+        finest = np.zeros(len(self.t))
+        for v, offset, kappa in self._pairs:
+            x, _, sizes = v.outline
+            finest = np.maximum(finest, np.interp(offset + self.t, x, 1 / sizes, 0, 0))
+            for place in v.breakpoints[v.breakpoints > offset] - offset:
+                finest = np.maximum(finest, (self.t <= place) / max(place, 0.1 * v.unit))
+            if v.attraction:
+                finest = np.maximum(finest, 1 / (self.t / 2 + 2 * kappa / v.attraction))
+        return finest
+
+    def axis(self, energy: float, length: float, fineness: float) -> Axis:
+        """For states up to an energy, with `fineness` times the degree of a first look."""
+        near = self.t < length
+        t, rates = self.t[near], self._rates(energy)[near]
+        decays = self._phases(self._rates(energy))[near]
+        left = 1 - decays / max(decays[-1], _LEAST_DECAYS)  # of the digits that a state has there
+        waves = np.sqrt(np.maximum(energy - self.energies[near], 0) / self.kappa)
+        depth = max(abs(self._free - energy), self._goal.breakup.scale * (self.channel < math.inf))
+        kappa = max(kappa for _, _, kappa in self._pairs)
+        clusters = 1 / (t / 2 + math.sqrt(kappa / depth)) if depth else 0 * t
+        features = np.maximum.accumulate((left * self._features[near])[::-1])[::-1]
+        demand = np.max([_TRAVELLING * waves, _DYING * left * rates, clusters, features], axis=0)
+
+        def radians(knee: float) -> float:
+            """Of the finest wave, as a Chebyshev series would see it."""
+            axis = Axis(2, length, knee)
+            u = axis.places(t)
+            return float(np.max(demand * axis.stretch(t) * np.sqrt(u * (1 - u))))
+
+        knee = min(length * _KNEES, key=radians)
+        degree = fineness * (_LEAST_DEGREE + _DEGREES_A_RADIAN * radians(knee))
+        return Axis(math.ceil(degree), length, float(knee))
