@@ -79,8 +79,8 @@ class Goal(Generic[A]):
         tolerance: absolute, on each energy.
         cutoff: a state counts as bound below this energy, which is just under the threshold.
         search_depth: if not None, every state bound by more than this must fit in the box.
-        clusters: four bodies have in place of `bound_pairs` the ground state of each pair and triple
-            that binds, in the Jacobi coordinates of its particles in ascending order.
+        clusters: four bodies have in place of `bound_pairs` the ground state of each pair and
+            triple that binds, in the Jacobi coordinates of its particles in ascending order.
     """
 
     breakup: Breakup

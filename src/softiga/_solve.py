@@ -90,7 +90,9 @@ def solve(
     if method == "grid":
         raise InputError("a discretization is one of splines: give it or the method grid, not both")
     if bodies > 3:
-        raise InputError(f"a discretization is for {_TWO_COORDINATES}: give a tolerance in its place")
+        raise InputError(
+            f"a discretization is for {_TWO_COORDINATES}: give a tolerance in its place"
+        )
     if system.units is None:
         check_half_width(discretization)
     with serial_blas() as workers:
@@ -212,7 +214,7 @@ def _result(
     discretization: Discretization | AdaptedMesh,
     tolerance: float | None,
 ) -> Result:
-    states = spectrum.states
+    states, clusters = spectrum.states, spectrum.breakup.lowest_clusters
     return Result(
         system=system,
         discretization=discretization,
@@ -229,5 +231,6 @@ def _result(
         searched_to=spectrum.searched_to,
         notices=spectrum.notices,
         method=spectrum.method,
+        channel=None if clusters is None else tuple(map(system._labels, clusters)),
         _wave_functions=spectrum.wave_functions,
     )

@@ -90,7 +90,7 @@ def test_a_function_of_one_number_will_do():
         (lambda: Shape("gaussian", math.nan), "beta must be finite"),
         (lambda: Shape("gaussian", 1, 0), "width must be positive"),
         (lambda: System((1, -2), {}), "mass must be positive"),
-        (lambda: System((1, 1, 1, 1), {}), "two or three"),
+        (lambda: System((1, 1, 1, 1, 1), {}), "one to four"),
         (lambda: System((1, 1e7), {}), "limit"),
         (lambda: System((1, 1), {(1, 3): abs}), "from 1 to 2"),
         (lambda: System((1, 1), {(1, 2): abs, (2, 1): abs}), "also given"),

@@ -155,9 +155,9 @@ def per_attempt(amount):
     return lambda _, attempt: amount * attempt
 
 
-def by_bodies(two, three):
+def by_bodies(two, more):
     """As `per_attempt`, for a batch of a sweep."""
-    return lambda w, attempt: attempt * (three if SWEEPS[w.sweep].three_bodies else two)
+    return lambda w, attempt: attempt * (more if SWEEPS[w.sweep].bodies > 2 else two)
 
 
 SMALL_JOB = {"mem_mb": per_attempt(1000), "runtime": per_attempt(20)}

@@ -48,7 +48,9 @@ def find_clusters(
                 progress(f"threshold: {len(solved)} pairs and triples solved")
         if len(spectrum.states.energies):
             assert spectrum.errors is not None and spectrum.wave_functions is not None
-            energies[particles] = GroundState(float(spectrum.states.energies[0]), float(spectrum.errors[0]))
+            energies[particles] = GroundState(
+                float(spectrum.states.energies[0]), float(spectrum.errors[0])
+            )
             functions[frozenset(particles)] = spectrum.wave_functions
         else:
             doubts.append(spectrum.searched_to or 0.0)

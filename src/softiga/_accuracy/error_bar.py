@@ -157,8 +157,12 @@ class ErrorBars(Generic[A]):
             )
         breakup = self.goal.breakup
         bindings = breakup.threshold - np.array([bar.energy for bar in self._wanted])
-        unsure = np.flatnonzero(self.errors > bindings / 2) if breakup.system.bodies > 3 else []
-        doubt = f"Whether state {unsure[0]} is bound is open, as its bar nears the threshold." if len(unsure) else ""
+        unsure = np.flatnonzero((self.errors > bindings / 2) & (breakup.system.bodies > 3))
+        doubt = (
+            f"Whether state {unsure[0]} is bound is open, as its bar nears the threshold."
+            if len(unsure)
+            else ""
+        )
         if doubt and worst <= tolerance:
             return f"{doubt} The mesh has reached its size limit: ask for fewer states."
         if self.passed:

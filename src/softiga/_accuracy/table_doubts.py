@@ -36,8 +36,7 @@ def with_table_doubts(
     notices: list[str] = []
     complete = True
     for table, pairs in uses.items():
-        names = " and ".join(f"{i + 1}-{j + 1}" for i, j in pairs)
-        name = "the table" + f" of the pair{'s' * (len(pairs) > 1)} {names}" * (system.bodies > 1)
+        name = _name(system, pairs)
         (between,) = _shifts(spectrum, pairs, [interpolation_doubt(table)])
         if (between > tolerance).any():
             notices.append(_on_interpolation(name, spectrum, between, tolerance))
@@ -52,6 +51,15 @@ def with_table_doubts(
         notices=(*spectrum.notices, *notices),
         searched_to=spectrum.searched_to if complete else None,
     )
+
+
+def _name(system: System, pairs: list[Pair]) -> str:
+    if system.bodies == 1:
+        return "the table"
+    if any(system.bodies in pair for pair in pairs):
+        return "the external table"
+    names = " and ".join(f"{i + 1}-{j + 1}" for i, j in pairs)
+    return f"the table of the pair{'s' * (len(pairs) > 1)} {names}"
 
 
 def _on_held_ends(

@@ -3,7 +3,7 @@
 import math
 
 from softiga._method import A, Method
-from softiga._physics.breakup import GroundState, Breakup, apart
+from softiga._physics.breakup import Breakup, GroundState, apart
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Pair
 

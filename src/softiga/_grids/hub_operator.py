@@ -20,8 +20,8 @@ import numpy as np
 from softiga._method import NO_STATISTICS
 from softiga._types import Array
 
-from .sectors import DiagonalKinetic
 from .hub_axis import Spoke, threshold
+from .sectors import DiagonalKinetic
 
 _CACHED_NUMBERS = 7000  # a larger block is quicker in parts
 _TRIAL_DEPTHS = 4  # pair bindings, up to which the free particle's energy goes in a trial function

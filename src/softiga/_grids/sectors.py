@@ -1,5 +1,6 @@
 """The lowest states of three or four bodies, over the symmetry sectors of a grid."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -41,10 +42,13 @@ class Sector(Operator, Protocol):
         """A block whose span comes near all low states."""
 
 
-class DiagonalKinetic:
+class DiagonalKinetic(ABC):
     """The part of a `Sector` that follows if its kinetic energy is diagonal."""
 
-    kinetic: Array
+    @property
+    @abstractmethod
+    def kinetic(self) -> Array:
+        """That diagonal."""
 
     @property
     def highest_kinetic(self) -> float:

@@ -69,7 +69,7 @@ class UniformSector(DiagonalKinetic):
         self._kept = None
         if parity and not y.parity:
             self._kept = np.flatnonzero(np.outer(x.signs, y.signs) == parity)
-        self.kinetic = self.packed((x.energies[:, np.newaxis] + y.energies)[np.newaxis])[0]
+        self._kinetic = self.packed((x.energies[:, np.newaxis] + y.energies)[np.newaxis])[0]
         self.size, self._bottom = len(self.kinetic), float(potential.min())
         self._typical = float(
             np.partition(potential, potential.size // 2, None)[potential.size // 2]
@@ -92,6 +92,10 @@ class UniformSector(DiagonalKinetic):
 
     def from_nodes(self, values: Array) -> Array:
         return self.packed(_both(self.axes[0].modes.T, values, self.axes[1].modes.T))
+
+    @property
+    def kinetic(self) -> Array:
+        return self._kinetic
 
     def apply(self, block: Array) -> Array:
         return self.kinetic * block + self.from_nodes(self.potential * self.at_nodes(block))

@@ -85,6 +85,9 @@ class GridWaveFunctions:
             means.append(densities @ (form @ origin + reduce(np.add.outer, parts)).ravel() ** 2)
         return np.array(means)
 
+    def marginal(self, state: int, weights: Array, x: Array) -> Array:
+        return self._splines.marginal(state, weights, x)
+
     def extents(self, share: float) -> Array:
         return self._splines.extents(share)
 

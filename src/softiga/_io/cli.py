@@ -28,7 +28,7 @@ exit status: 0 solved, {BAD_INPUT} bad input, {NOT_CONVERGED} tolerance not reac
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "softiga", description="Bound states of one to three quantum particles, with error bars."
+        "softiga", description="Bound states of one to four quantum particles, with error bars."
     )
     parser.add_argument("--version", action="version", version=f"softiga {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -46,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
         const=True,
         type=Path,
         metavar="PICTURE",
-        help="draw potentials, levels and wave functions (.png, .pdf or .svg; default FILE.png)",
+        help="draw potentials, levels, states and densities (.png, .pdf or .svg; default FILE.png)",
     )
     solve.add_argument(
         "--output", type=Path, metavar="RESULT", help="save the result for softiga.load (.npz)"

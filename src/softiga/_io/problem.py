@@ -17,7 +17,7 @@ from softiga._physics.potentials.shapes import Shape
 from softiga._physics.potentials.sums import added
 from softiga._physics.potentials.table import Table, in_units
 from softiga._physics.scattering.depth import check_alone
-from softiga._physics.system import System
+from softiga._physics.system import ONE_POTENTIAL, System
 from softiga._result.result import Result
 from softiga._solve import solve
 from softiga._splines.box.discretization import Discretization
@@ -51,7 +51,11 @@ class Problem:
     @property
     def tables(self) -> tuple[Path, ...]:
         """The files that it reads."""
-        sums = (self._file.potential or {}, *self._file.pairs.values())
+        sums = (
+            self._file.potential or {},
+            *self._file.pairs.values(),
+            *self._file.external.values(),
+        )
         return tuple(
             self._folder / each.table for terms in sums for each in terms.values() if each.table
         )
@@ -88,21 +92,26 @@ def _under(key: str) -> Iterator[None]:
 
 def _system(file: ProblemFile, folder: Path) -> System:
     masses, shared = _particles(file)
-    statistics = file.statistics.removesuffix("s")
-    identical: Any = file.identical
+    statistics, identical = file.statistics, file.identical
     if identical is None and file.mass_ratio is not None and statistics != "any":
-        identical = (1, 2)
+        identical = tuple(range(1, len(masses)))
     keys = {
         key: getattr(file, key)
         for key in ("dimension", "angular_momentum", "domain", "charges", "units")
     }
-    model = System(masses, {}, statistics, identical, **keys)  # refused before a table is read
+    if file.external and file.masses is None:
+        raise InputError("external needs masses, since bodies and mass_ratio give scaled ones")
+    # With stand-ins for the potentials, so that a mistake is refused before a table is read.
+    trapped = _trapped(file, len(masses))
+    model = System(
+        masses, {}, statistics, identical, external=dict.fromkeys(trapped, abs) or None, **keys
+    )
     if file.units and file.masses is None:
         raise InputError("units need masses, since bodies and mass_ratio give scaled ones")
 
     sections: dict[Pair, tuple[str, Terms]] = {}
     for key, section in file.pairs.items():
-        match = re.fullmatch(r"\D*([1-3])\D*([1-3])\D*", key)
+        match = re.fullmatch(r"\D*([1-4])\D*([1-4])\D*", key)
         if not match or max(pair := (int(match[1]), int(match[2]))) > len(masses):
             raise InputError(
                 f"pairs: {key!r:.40} is not a pair of the {len(masses)} particles, like 1-2"
@@ -110,11 +119,14 @@ def _system(file: ProblemFile, folder: Path) -> System:
         if pair in sections:
             raise InputError(f"pairs: the pair {key!r} is given twice")
         sections[pair] = f"pairs.{key}", section
+    if file.potential is not None and trapped and len(masses) == 1:
+        raise InputError(ONE_POTENTIAL)
     if file.potential is not None:
         rest = [pair for pair in shared if pair not in sections and pair[::-1] not in sections]
         if not rest:
             raise InputError("potential is not used, since pairs gives every pair its own")
         sections |= dict.fromkeys(rest, ("potential", file.potential))
+    sections |= {(i, len(masses) + 1): each for i, each in trapped.items()}
     if not sections and file.charges is None and file.domain is None:
         raise InputError("the key 'potential' (or 'pairs') is missing")
 
@@ -127,7 +139,18 @@ def _system(file: ProblemFile, folder: Path) -> System:
         pairs[i, j] = built[key, reduced]
     if model.bodies == 1:
         return replace(model, potential=pairs.get((1, 2)))
-    return replace(model, pairs=pairs)
+    external = {i: pairs.pop((i, len(masses) + 1)) for i in trapped}
+    return replace(model, pairs=pairs, external=external or None)
+
+
+def _trapped(file: ProblemFile, bodies: int) -> dict[int, tuple[str, Terms]]:
+    """For each particle that has an external potential, its key and section."""
+    if "" in file.external:
+        return dict.fromkeys(range(1, bodies + 1), ("external", file.external[""]))
+    sections = {int(key): (f"external.{key}", terms) for key, terms in file.external.items()}
+    if len(sections) < len(file.external):
+        raise InputError("external: a particle is given twice")
+    return sections
 
 
 def _particles(file: ProblemFile) -> tuple[tuple[float, ...], list[Pair]]:
@@ -140,16 +163,19 @@ def _particles(file: ProblemFile) -> tuple[tuple[float, ...], list[Pair]]:
         raise InputError("the key 'bodies' (or 'masses') is missing")
     if file.bodies == 1:
         raise InputError(
-            "bodies must be 2 or 3; for one particle, give its mass, as in masses: [1]"
+            "bodies must be 2, 3 or 4; for one particle, give its mass, as in masses: [1]"
         )
-    if whole("bodies", file.bodies, 2, 3) == 2:
+    if (bodies := whole("bodies", file.bodies, 2, 4)) == 2:
         if file.mass_ratio is not None:
             raise InputError("two bodies have no mass_ratio: remove it, or give masses")
         model = System.two_body(abs)
     elif file.mass_ratio is None:
-        raise InputError("the key 'mass_ratio' is missing: three bodies need it")
+        count = "three" if bodies == 3 else "four"
+        raise InputError(f"the key 'mass_ratio' is missing: {count} bodies need it, or masses")
     else:
         model = System.three_body(abs, positive("mass_ratio", file.mass_ratio))
+    if bodies == 4:  # with a third heavy particle
+        return (model.masses[0], *model.masses), [(4, 1), (4, 2), (4, 3)]
     return tuple(model.masses), list(model.pairs)
 
 

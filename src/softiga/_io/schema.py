@@ -53,6 +53,33 @@ def _terms(value: Any) -> Any:
     )
 
 
+def _by_particle(value: Any) -> Any:
+    """One potential for all particles has the key "". A map has numbers for its keys."""
+    if isinstance(value, Mapping) and any(str(key).strip().isdigit() for key in value):
+        if stray := [key for key in value if not str(key).strip().isdigit()]:
+            if None in value.values():  # a decimal comma, of which the potential's own check tells
+                return {"": value}
+            raise InputError(
+                f"give one potential, or one for each particle; not {stray[0]!r:.40} too"
+            )
+        return {str(key): each for key, each in value.items()}
+    return {"": value}
+
+
+def _words(value: Any) -> str | tuple[str, ...]:
+    """Of statistics, which may stand in the plural."""
+    if isinstance(value, list | tuple):
+        return tuple(plain(word).removesuffix("s") for word in value)
+    return plain(value).removesuffix("s")
+
+
+def _groups(value: Any) -> tuple[Any, ...]:
+    """A list of particles, or of such lists."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r}")
+    return tuple(map(_numbers, value))
+
+
 def _as_given(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda value: check(value) and value
 
@@ -171,8 +198,9 @@ class ProblemFile(_Section, frozen=True):
     mass_ratio: Number | None = None
     masses: Unboundeds | None = None
     pairs: dict[str, Terms] = {}
-    statistics: Word = "any"
-    identical: Numbers | None = None
+    external: Annotated[dict[str, Terms], BeforeValidator(_by_particle)] = {}
+    statistics: Annotated[str | tuple[str, ...], BeforeValidator(_words)] = "any"
+    identical: Annotated[tuple[Any, ...], BeforeValidator(_groups)] | None = None
     tolerance: Number | None = None
     method: Word = "auto"
     discretization: DiscretizationSection | None = None

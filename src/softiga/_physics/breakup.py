@@ -111,7 +111,13 @@ class Breakup:
         bindings = [limits[p] - s.energy for p, s in self.bound.items() if limits[p] < math.inf]
         if bindings:
             return max(bindings)
-        return max(pair_scale(v, system.kappa(i, j)) for (i, j), v in system.potentials.items())
+        potentials = system.potentials
+        if system.bodies > 3:  # a hard core would make their search, which is relative, too shallow
+            wells = {
+                p: v for p, v in potentials.items() if v.attraction or v.minimum < max(v.limits)
+            }
+            potentials = wells or potentials
+        return max(pair_scale(v, system.kappa(i, j)) for (i, j), v in potentials.items())
 
     @cached_property
     def can_bind(self) -> bool:

@@ -193,7 +193,9 @@ class SurveyedSystem:
         for i, j in self.interacting:
             v = self.potentials[i, j]
             if v.contacts and abs(origin[i] - origin[j] - v.center) > 1e-14 * abs(v.center):
-                raise InputError("contact potentials that form a ring must have centres that add up")
+                raise InputError(
+                    "contact potentials that form a ring must have centres that add up"
+                )
         return origin
 
 

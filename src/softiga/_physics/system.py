@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -24,6 +24,9 @@ MASS_RANGE = (1e-9, 1e9)
 # In units of hbar^2 / (energy length^2). Joules, metres and kilograms give an electron 1e38.
 _RANGE_WITH_UNITS = (1e-60, 1e60)
 MAX_MASS_RATIO = 1e6
+ONE_POTENTIAL = (
+    "for one particle, potential and external mean the same: give one, with a list to add"
+)
 
 
 @dataclass(frozen=True)
@@ -103,9 +106,7 @@ class System:
         if self.bodies == MAX_BODIES:
             raise InputError("external is for one to three particles: four can only be free")
         if self.bodies == 1 and self.potential is not None:
-            raise InputError(
-                "for one particle, potential and external are the same: give one, as a list to add"
-            )
+            raise InputError(ONE_POTENTIAL)
         external = _checked_external(self.external, self.bodies)
         if self.bodies == 1:
             self._set(external=None, potential=external[1])
@@ -179,9 +180,9 @@ class System:
     def _with_the_centre(self) -> dict[Pair, Any]:
         return {(i, self.bodies + 1): u for i, u in (self.external or {}).items()}
 
-    def _label(self, particle: int) -> int:
-        """As users count, of a particle that the solver counts from 0. The centre is 0."""
-        return particle + 1 if particle < self.bodies else 0
+    def _labels(self, particles: Iterable[int]) -> tuple[int, ...]:
+        """As users count, ascending, of particles that the solver counts from 0. A trap is 0."""
+        return tuple(sorted((i + 1) % (self.bodies + 1) for i in particles))
 
     @cached_property
     def _space(self) -> Space:

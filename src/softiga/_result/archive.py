@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from softiga._errors import InputError
+from softiga._grids.orderings.wave_functions import OrderedWaveFunctions
 from softiga._method import AdaptedMesh
 from softiga._physics.potentials.description import describe, described, with_infinities
 from softiga._physics.potentials.formula import Formula
@@ -27,7 +28,7 @@ from . import npz
 from .migration import potential_of_version_1
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
 _VALUES = ("threshold", "tolerance", "converged", "searched_to", "method")
 _TUPLES = ("parities", "statistics", "notices")
@@ -54,6 +55,8 @@ def write(fields: Mapping[str, Any], path: PathLike) -> None:
     keys |= {name: with_infinities(keys[name]) for name in ("masses", "domain")}
     keys["pairs"] = [[*pair, stored(pair, v)] for pair, v in system.pairs.items()]
     keys["potential"] = None if system.potential is None else stored((1, 2), system.potential)
+    external = [[i, stored((i, j), u)] for (i, j), u in system._with_the_centre().items()]
+    keys["external"] = external or None
     entries, arrays = functions.stored() if functions else ({"degrees": []}, {})
     header = {
         "format": FORMAT,
@@ -64,6 +67,7 @@ def write(fields: Mapping[str, Any], path: PathLike) -> None:
         **entries,
         **{name: fields[name] for name in _VALUES + _TUPLES},
         "notices": notices,
+        "channel": fields["channel"],
     }
     npz.write(path, header, {n: fields[n] for n in _ARRAYS if fields[n] is not None} | arrays)
 
@@ -99,9 +103,12 @@ def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
     keys |= {n: list(map(float, keys[n])) for n in ("masses", "domain") if keys.get(n)}
     if keys.get("potential"):
         keys["potential"] = potential(keys["potential"])
+    if keys.get("external"):
+        keys["external"] = {i: potential(values) for i, values in keys["external"]}
     system, mesh = System(**keys), header["discretization"]
     fields: dict[str, Any] = {"system": system, **{name: header[name] for name in _VALUES}}
     fields |= {name: tuple(header[name]) for name in _TUPLES}
+    fields["channel"] = tuple(map(tuple, header.get("channel") or ())) or None
     adapted, count = "coordinates" in mesh, len(header["parities"])
     fields |= {name: arrays[name] if adapted or name != "errors" else None for name in _ARRAYS}
     if any(fields[name] is not None and fields[name].shape != (count,) for name in _ARRAYS):
@@ -111,7 +118,10 @@ def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
         fields["discretization"] = AdaptedMesh(**{**mesh, "nodes": nodes})
     else:
         fields["discretization"] = Discretization(**mesh)
-    fields["_wave_functions"] = SplineWaveFunctions.from_stored(
-        header, arrays, system._masses, system._space.weighted, count
+    masses, weighted = system._masses, system._space.weighted
+    fields["_wave_functions"] = (
+        OrderedWaveFunctions.from_stored(header, arrays, masses, count)
+        if "axes" in header
+        else SplineWaveFunctions.from_stored(header, arrays, masses, weighted, count)
     )
     return fields

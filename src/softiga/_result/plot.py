@@ -1,4 +1,4 @@
-"""The picture of a result: potentials, levels and wave functions."""
+"""The picture of a result: potentials, levels, wave functions and densities."""
 
 import io
 import math
@@ -16,12 +16,11 @@ from softiga._physics.survey.surveyed_potential import SurveyedPotential
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array
 
+from . import plot_distributions
+from .plot_style import COLOURS, COLUMNS, label, line, state_title
 from .solution import Solution
-from .wording import unit_of
 
 MAX_PANELS = 12
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
-_COLUMNS = 4
 _TAIL = 3e-3  # of its peak: a state is shown until it is too small to see
 _HEADROOM = 20  # times the span of the levels; a higher limit or threshold is left off the axis
 # Times a well's reach. Three-body states have their own panels, and their tails would dwarf it.
@@ -62,12 +61,15 @@ def plot(result: Solution, path: Path | None) -> Figure:
         extents = result._wave_functions.extents(_TAIL)
         extents = extents + 0.05 * np.diff(extents) * [-1, 1]
         extents = np.clip(extents, system.space.low, system.space.high)
-    rows = math.ceil(shown / _COLUMNS)
-    figure = _Picture(figsize=(10, 3.4 + 2.5 * rows), layout="constrained")
-    if rows:
-        top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[3.4, 2.5 * rows])[:, 0]
-        _wave_functions(bottom, result, system, extents[:shown])
-    left, right = (top if rows else figure).subplots(1, 2, width_ratios=[3, 2])
+    # The height of each part below the first. A function of three coordinates has no picture.
+    parts = {_wave_functions: 2.5 * math.ceil(shown / COLUMNS)} if system.bodies < 4 else {}
+    parts[plot_distributions.draw] = 2.2 * plot_distributions.rows(result)
+    heights = [3.4, *(parts.values() if shown else ())]
+    figure = _Picture(figsize=(10, sum(heights)), layout="constrained")
+    top, *others = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    for draw, part in zip(parts, others, strict=False):
+        draw(part, result, system, extents[:shown])
+    left, right = top.subplots(1, 2, width_ratios=[3, 2])
     _potentials(left, result, system, extents)
     _levels(right, result)
     if path:
@@ -76,15 +78,10 @@ def plot(result: Solution, path: Path | None) -> Figure:
     return figure
 
 
-def _label(result: Solution, symbol: str, kind: str) -> str:
-    plain = r"  ($\hbar = 1$)" if kind == "energy" else ""
-    return symbol + (unit_of(result.system, kind, "  ({})") or plain)
-
-
 def _coordinate(result: Solution, of_pairs: str) -> str:
     system = result.system
     symbol = "$r$" if system.dimension > 1 else "$x$" if system.bodies == 1 else of_pairs
-    return _label(result, symbol, "length")
+    return label(result, symbol, "length")
 
 
 def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, float]:
@@ -101,19 +98,22 @@ def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, f
 
 def _potentials(axes: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
     potentials = {(i, j): system.potentials[i - 1, j - 1] for i, j in result.system._potentials}
-    title = "Pair potentials" if result.system.bodies > 1 else "Potential"
+    trapped = result.system.external is not None
+    title = (
+        "Potentials" if trapped else "Pair potentials" if result.system.bodies > 1 else "Potential"
+    )
     title += ", with the centrifugal term" * bool(system.space.centrifugal)
     axes.set(
-        xlabel=_coordinate(result, "$x_i - x_j$"),
-        ylabel=_label(result, "$V$", "energy"),
+        xlabel=_coordinate(result, "$x_i$ or " * trapped + "$x_i - x_j$"),
+        ylabel=label(result, "$V$", "energy"),
         title=title,
     )
     if not potentials:
         return
     x = _abscissae(axes, system, potentials, extents)
     for n, ((i, j), v) in enumerate(potentials.items()):
-        style = {"color": COLOURS[n], "linestyle": ("-", "--", ":")[n]}
-        axes.plot(x, v(x), label=f"pair {i}-{j}", **style)
+        style, name = line(n), f"pair {i}-{j}" if j <= result.system.bodies else f"external on {i}"
+        axes.plot(x, v(x), label=name, **style)
         for place, strength in v.contacts:
             foot = float(v(np.array(place)))
             axes.plot(
@@ -131,7 +131,7 @@ def _potentials(axes: Any, result: Solution, system: SurveyedSystem, extents: Ar
         axes.hlines(result.energies, *(sign * extents[:, 0].T), color="0.4", linewidth=0.6)
     _frame_the_wells(axes, result, system, list(potentials.values()), x)
     if result.system.bodies > 1:
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, ncols=1 + (len(potentials) > 3))
 
 
 def _abscissae(
@@ -198,12 +198,14 @@ def _levels(axes: Any, result: Solution) -> None:
     if result.system.dimension > 1:
         labels = [f"angular momentum {result.system.angular_momentum}"] * len(labels)
     kinds = list(dict.fromkeys(labels))
-    for energy, label in zip(result.energies, labels, strict=True):
-        place = kinds.index(label)
+    for energy, kind in zip(result.energies, labels, strict=True):
+        place = kinds.index(kind)
         axes.hlines(energy, place - 0.35, place + 0.35, color=COLOURS[place % len(COLOURS)])
     title = "Bound states" if kinds else "No bound states"
     if (threshold := result.threshold) is not None:
         spread = np.ptp(result.energies) if len(result.energies) > 1 else np.inf
+        if not kinds:  # or the axis would have no height, and hide the line on its edge
+            axes.set_ylim(threshold + (abs(threshold) or 1) * np.array([-1, 0.25]))
         if kinds and threshold - result.energies[-1] > _HEADROOM * spread:
             title += f" (threshold {threshold:.6g})"  # on the axis it would squeeze them into one
         else:
@@ -211,19 +213,18 @@ def _levels(axes: Any, result: Solution) -> None:
             title += " (dashed: threshold)"
     axes.set_title(title)
     axes.set_xticks(range(len(kinds)), kinds)
-    axes.set(xlim=(-0.6, max(len(kinds), 1) - 0.4), ylabel=_label(result, "$E$", "energy"))
+    axes.set(xlim=(-0.6, max(len(kinds), 1) - 0.4), ylabel=label(result, "$E$", "energy"))
 
 
 def _wave_functions(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
-    shown = len(extents)
-    panels = figure.subplots(math.ceil(shown / _COLUMNS), min(shown, _COLUMNS), squeeze=False)
+    shown, trapped = len(extents), result.system.external is not None
+    panels = figure.subplots(math.ceil(shown / COLUMNS), min(shown, COLUMNS), squeeze=False)
     for axes in panels.flat[shown:]:
         axes.remove()
     for state, axes in enumerate(panels.flat[:shown]):
-        low, high = extents[state].T
+        low, high = (_positions(result, state, extents[state]) if trapped else extents[state]).T
         grid = np.linspace(low, high, 2001 if system.bodies == 2 else 301, axis=1)
-        energy = f"{result.energies[state]:.6g}{unit_of(result.system, 'energy', ' {}')}"
-        axes.set_title(f"state {state}, $E$ = {energy}", fontsize=9 if result.system.units else 10)
+        axes.set_title(**state_title(result, state))
         if len(grid) == 1:
             axes.axhline(0, color="0.8", linewidth=0.8)
             axes.plot(grid[0], result.wavefunction(state, grid[0]), color=COLOURS[0])
@@ -233,11 +234,21 @@ def _wave_functions(figure: Any, result: Solution, system: SurveyedSystem, exten
         values = result.wavefunction(state, grid[0], grid[1][:, np.newaxis])
         top = np.abs(values).max()
         axes.pcolormesh(*grid, values, cmap="RdBu_r", vmin=-top, vmax=top, rasterized=True)
-        axes.set(xlabel=_label(result, "$x$", "length"), ylabel=_label(result, "$y$", "length"))
+        across, up = ("$x_1$", "$x_2$") if trapped else ("$x$", "$y$")
+        axes.set(xlabel=label(result, across, "length"), ylabel=label(result, up, "length"))
         axes.set_box_aspect(1)
     if system.bodies == 3:
-        figure.supxlabel(
-            r"Red: $\psi > 0$, blue: $\psi < 0$.  $y = x_1 - x_2$, and $x$ runs from the "
-            "centre of mass of particles 1 and 2 to particle 3.",
-            fontsize=9,
-        )
+        colours = r"Red: $\psi > 0$, blue: $\psi < 0$."
+        frame = "  $y = x_1 - x_2$, and $x$ runs from the centre of mass of 1 and 2 to particle 3."
+        figure.supxlabel(colours + frame * (not trapped), fontsize=9)
+
+
+def _positions(result: Solution, state: int, box: Array) -> Array:
+    """The box that holds a state of two trapped particles, from that in Jacobi coordinates."""
+    masses, ends = result.system._masses, []
+    for particle in (0, 1):
+        low, high = plot_distributions.span(box, jacobi.separation(masses, particle, 2))
+        x = np.linspace(low, high, 101)
+        density = result.density(state, x, particle + 1)
+        ends.append(x[density > _TAIL**2 * density.max()][[0, -1]])
+    return np.array(ends)

@@ -6,17 +6,19 @@ import math
 from typing import Any
 
 from softiga._accuracy.spectrum import WARNING
+from softiga._eigen.completeness import MISS_PROBABILITY
 from softiga._errors import InputError
 from softiga._method import AdaptedMesh
 from softiga._physics.potentials.description import describe, with_infinities
 from softiga._physics.potentials.sums import Sum, terms
 from softiga._physics.potentials.table import Table
 from softiga._physics.scattering.parameters import Scattering
+from softiga._physics.system import System
 from softiga._splines.box.discretization import Discretization
 from softiga._types import Array, Potential
 
 from .solution import Solution
-from .wording import problem_in_words, unit_of, units_in_words
+from .wording import channel_in_words, problem_in_words, unit_of, units_in_words
 
 _SCATTERING = (
     "scattering_length",
@@ -38,9 +40,11 @@ def as_json(result: Solution) -> dict[str, Any]:
         "energies": result.energies.tolist(),
         "errors": None if result.errors is None else result.errors.tolist(),
         "threshold": result.threshold,
+        "channel": result.channel,
         "converged": bool(result.converged),
         "tolerance": result.tolerance,
         "searched_to": result.searched_to,
+        "completeness": completeness(result),
         "method": result.method,
         "parities": result.parities,
         "statistics": result.statistics,
@@ -52,7 +56,7 @@ def as_json(result: Solution) -> dict[str, Any]:
         "notices": result.notices,
         "masses": with_infinities(system.masses),
         "pairs": {f"{i}-{j}": _summary(v) for (i, j), v in system.pairs.items()},
-        "external": None if system.potential is None else _summary(system.potential),
+        "external": _external(system),
         "dimension": system.dimension,
         "angular_momentum": system.angular_momentum,
         "domain": with_infinities(system.domain),
@@ -61,6 +65,28 @@ def as_json(result: Solution) -> dict[str, Any]:
         "units": units_in_words(system),
         "unit_names": system.units,
     }
+
+
+def completeness(result: Solution) -> str:
+    """What the count of states rests on."""
+    if isinstance(result.discretization, Discretization):
+        return "The states are those of the given box and mesh, which may lack some."
+    if not result.discretization.unknowns:
+        return "It follows from the potentials alone that nothing binds."
+    if result.method == "splines":
+        return "The states were counted on each mesh by the signs of a factorization."
+    if len(result.system._masses) < 3:
+        return "The states were counted on each grid, of which every level was computed."
+    return (
+        "The states were counted by a seeded random test, which overlooks one that the grid holds "
+        f"with a probability below {MISS_PROBABILITY:.0e}."
+    )
+
+
+def _external(system: System) -> Any:
+    if system.external is not None:
+        return {str(i): _summary(u) for i, u in system.external.items()}
+    return None if system.potential is None else _summary(system.potential)
 
 
 def _summary(potential: Potential) -> Any:
@@ -106,7 +132,9 @@ def _parts(result: Solution) -> tuple[list[str], dict[str, list[str]], list[str]
     if result.threshold is None:
         above.append("No threshold: the system never breaks up")
     else:
-        above.append(f"Break-up threshold: {result.threshold:.12g}{energy}")
+        above.append(f"Break-up threshold: {_threshold(result, result.threshold)}{energy}")
+    if result.channel and len(system._masses) > 2:
+        above.append(f"Lowest channel: {channel_in_words(result.channel)}")
     tabulated = any(isinstance(t, Table) for v in system._potentials.values() for t in terms(v))
     scope = ", for the potential as interpolated" if tabulated else ""
     if scattering := _scattering(result):
@@ -122,9 +150,18 @@ def _parts(result: Solution) -> tuple[list[str], dict[str, list[str]], list[str]
         below.append("These are the energies of the given box and mesh, without error estimates.")
     elif result.converged and len(result.energies) and not warnings:
         below.append(f"Every energy is within the tolerance, {result.tolerance:g}{energy}{scope}.")
+    if len(system._masses) > 3:
+        below.append(completeness(result))
     below.append(f"Method: {result.method}.")
     below += [notice for notice in result.notices if notice not in warnings]
     return above, _columns(result) if len(result.energies) else {}, below
+
+
+def _threshold(result: Solution, value: float) -> str:
+    """That of four bodies is only as good as the tolerance."""
+    if len(result.system._masses) < 4 or not result.tolerance or not value:
+        return f"{value:.12g}"
+    return f"{value:.{min(max(math.ceil(math.log10(abs(value) / result.tolerance)), 3), 12)}g}"
 
 
 def _scattering_in_words(scattering: Scattering, unit: str) -> str:
@@ -156,8 +193,8 @@ def _columns(result: Solution) -> dict[str, list[str]]:
     if set(result.statistics) != {"none"} and result.system.dimension == 1:
         columns["symmetry"] = list(result.statistics)
     means = {f"kinetic{energy}": result.kinetic, f"potential{energy}": result.potential}
-    lone = "x" if result.system.dimension == 1 else "r"
     for (i, j), values in result.rms_distances().items():
+        lone = ("x" if result.system.dimension == 1 else "r") + str(j) * (result.system.bodies > 1)
         means[f"rms {f'{i}-{j}' if i else lone}{length}"] = values
     return columns | {name: [f"{value:#.5g}" for value in values] for name, values in means.items()}
 

@@ -39,7 +39,14 @@ class Result(Solution):
         notices: what a user should know about this result, in sentences. Those that put
             the energies in doubt though they converged start with "Warning:".
         method: "grid" or "splines", whichever found these states.
+        channel: the clusters into which the system breaks up at the threshold, as in
+            ((1, 2, 3), (4,)); 0 stands for a trap. None if it never does, or in an old file.
     """
+
+    @property
+    def completeness(self) -> str:
+        """In a sentence, how it was made sure that no state below the last one is missing."""
+        return report.completeness(self)
 
     def __repr__(self) -> str:
         return report.as_text(self)
@@ -48,7 +55,7 @@ class Result(Solution):
         return report.as_html(self)
 
     def plot(self, path: PathLike | None = None) -> "Figure":
-        """Draw the potentials, the levels and the first 12 wave functions.
+        """Draw the potentials, the levels, and the first wave functions and densities.
 
         The Matplotlib figure shows itself in a notebook. It is also written to `path`, if one is
         given: a .png, .pdf or .svg file.

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from softiga._errors import InputError
 from softiga._method import AdaptedMesh, WaveFunctions
+from softiga._physics import jacobi
 from softiga._physics.potentials.formula import Formula
 from softiga._physics.potentials.table_guesses import whole_doubt
 from softiga._physics.scattering.parameters import Scattering, lowest_wave, scattering_parameters
@@ -16,6 +17,7 @@ from softiga._physics.system import System
 from softiga._splines.box.discretization import Discretization
 from softiga._types import Array, Pair, Potential
 
+from . import distributions
 from .expectation import expectation
 
 
@@ -38,35 +40,82 @@ class Solution:
     searched_to: float | None = None
     notices: tuple[str, ...] = ()
     method: str = "splines"
+    channel: tuple[tuple[int, ...], ...] | None = None
     _wave_functions: WaveFunctions | None = field(repr=False)
 
     def wavefunction(self, state: int, *coordinates: ArrayLike) -> Array:
         """The wave function of a state, counted from 0, at any points (arrays broadcast).
 
-        The coordinate is x for one particle, and x = x_1 - x_2 for two. In 2D and 3D it is the
-        distance r, and the function is u = r^((dimension - 1) / 2) R(r). For three bodies they are
-        x = x_3 - (m_1 x_1 + m_2 x_2) / (m_1 + m_2) and y = x_1 - x_2. The function is real, has
-        norm 1 in these coordinates, and is zero outside the box. Of its lobes that reach a quarter
-        of its peak, the one at the greatest x (for three bodies, y + x / 3) is positive.
+        One particle, and those in a trap, take their positions. Two free ones take x = x_1 - x_2.
+        In 2D and 3D it is the distance r, and the function is u = r^((dimension - 1) / 2) R(r).
+        Three take x = x_3 - X_12 and y = x_1 - x_2, and four also z = x_4 - X_123, where each X is
+        the centre of mass of those particles.
+
+        The function is real, has norm 1 in these coordinates, and is zero outside the box. Its sign
+        is the same on every mesh: of its lobes that reach a quarter of its peak, the one at the
+        greatest x (for three free bodies, y + x / 3) is positive.
         """
-        count, functions = len(self.energies), self._wave_functions
-        if functions is None or not -count <= state < count:
-            raise InputError(f"there is no state {state}: the result holds {count}, counted from 0")
+        functions = self._functions_with(state)
         if len(coordinates) != (axes := functions.coordinates):
             raise InputError(
                 f"the wave function takes {axes} coordinate(s), not {len(coordinates)}"
             )
         arrays = np.broadcast_arrays(*(np.asarray(c, dtype=float) for c in coordinates))
         points = np.stack([array.ravel() for array in arrays], axis=1)
+        if self.system.external is not None:
+            far = np.isinf(points).any(axis=1, keepdims=True)
+            moves = jacobi.from_positions(self.system._masses)[:, :-1]
+            points = np.where(far, np.inf, np.where(far, 0, points) @ moves.T)
         return functions(state, points).reshape(arrays[0].shape)
+
+    def _functions_with(self, state: int) -> WaveFunctions:
+        count, functions = len(self.energies), self._wave_functions
+        if functions is None or not -count <= state < count:
+            raise InputError(f"there is no state {state}: the result holds {count}, counted from 0")
+        return functions
+
+    def density(self, state: int, x: ArrayLike, particle: int | None = None) -> Array:
+        """The one-body density of a state at x: of one particle, or by default the sum over all.
+
+        x is measured from the origin of a trap, from a fixed centre, or else from the centre of
+        mass. In 2D and 3D it is the distance from there, and the density is radial. The integral
+        over x is 1 for each particle.
+
+        >>> from softiga import Shape, System, solve
+        >>> two = System([1, 1], external=Shape("harmonic"))
+        >>> solve(two, states=1).density(0, [0, 1]).round(4)
+        array([1.1284, 0.4151])
+        """
+        particles = distributions.moving(self.system) if particle is None else [particle]
+        weights = (distributions.position(self.system, i) for i in particles)
+        return np.sum([self._marginal(state, each, x) for each in weights], axis=0)
+
+    def pair_distribution(self, state: int, x: ArrayLike, pair: Pair | None = None) -> Array:
+        """The probability density of x_i - x_j, or in 2D and 3D of the distance, in a state.
+
+        More than two bodies need the `pair` (i, j), counted from 1.
+        """
+        if self.system.bodies == 1:
+            raise InputError("one particle has no pair: ask for its density")
+        pair = (1, 2) if pair is None and self.system.bodies == 2 else pair
+        weights = distributions.separation(
+            self.system, distributions.checked_pair(self.system, pair)
+        )
+        return self._marginal(state, weights, x)
+
+    def _marginal(self, state: int, weights: Array, x: ArrayLike) -> Array:
+        functions, points = self._functions_with(state), np.asarray(x, dtype=float)
+        values, finite = np.where(np.isnan(points), np.nan, 0.0), np.isfinite(points)
+        values[finite] = np.maximum(functions.marginal(state, weights, points[finite]), 0)
+        return values
 
     def rms_distances(self) -> dict[tuple[int, int], Array]:
         """sqrt(<(x_i - x_j)^2>) of every state, for each pair (i, j) with i < j.
 
-        A lone particle has the pair (0, 1), in which 0 stands for the origin.
+        A lone or trapped particle i also has the pair (0, i), in which 0 stands for the origin.
         """
         pairs = list(itertools.combinations(range(len(self.system._masses)), 2))
-        keys = [(i + 1, j + 1) for i, j in pairs] if self.system.bodies > 1 else pairs
+        keys = [(i, j) for i, j in map(self.system._labels, pairs)]
         if self._wave_functions is None or not len(self.energies):
             return dict.fromkeys(keys, np.empty(0))
         squares = self._wave_functions.expectations([(pair, np.square) for pair in pairs])
@@ -75,8 +124,8 @@ class Solution:
     def expectation(self, function: Potential | str, pair: Pair | None = None) -> Array:
         """<f> in every state, for a function or formula f that takes what a potential does.
 
-        That is the distance in 2D and 3D, and on a line x_i - x_j with its sign. Three bodies need
-        the `pair` (i, j), counted from 1.
+        That is the distance in 2D and 3D, and on a line x_i - x_j with its sign. More bodies need
+        the `pair` (i, j), counted from 1. In a trap, (i, 0) stands for x_i.
 
         >>> from softiga import System, solve
         >>> hydrogen = System([1, np.inf], charges=[-1, 1], dimension=3)
@@ -86,18 +135,12 @@ class Solution:
         function = Formula(function) if isinstance(function, str) else function
         if not callable(function):
             raise InputError(f"expectation needs a function or a formula, not {function!r:.60}")
-        bodies, space = self.system.bodies, self.system._space
-        if pair is None and bodies > 2:
-            raise InputError("three bodies have three distances: name the pair, such as (1, 2)")
-        pairs = list(itertools.permutations(range(1, bodies + 1), 2))
-        if pair is not None and tuple(pair) not in pairs:
-            raise InputError(f"{pair!r:.40} is not a pair of the {bodies} particle(s)")
+        space, (i, j) = self.system._space, distributions.checked_pair(self.system, pair)
         if self._wave_functions is None or not len(self.energies):
             return np.empty(0)
-        i, j = (1, 2) if pair is None or space.dimension > 1 else pair
         if i > j:
             space = replace(space, low=-space.high, high=-space.low)
-        return expectation(self._wave_functions, (i - 1, j - 1), function, space)
+        return expectation(self._wave_functions, (i, j), function, space)
 
     def scattering(self) -> Scattering:
         """The scattering length and effective range of one or two bodies, with error bounds.
@@ -110,8 +153,8 @@ class Solution:
         >>> round(solve(pair).scattering().length, 9)
         -3.332361276
         """
-        if self.system.bodies > 2:
-            raise InputError("a scattering length is of two bodies: solve the pair by itself")
+        if len(self.system._masses) > 2:
+            raise InputError("a scattering length is of two free bodies: solve the pair by itself")
         system = SurveyedSystem.of(self.system)
         if not system.potentials:
             raise InputError("there is no scattering length, since there is no potential")

@@ -1,9 +1,12 @@
 """A system in words, for the head of a report and the labels of a plot."""
 
+from collections.abc import Iterable
+
 from softiga._physics.potentials.formula import Formula, parameters_as_written
 from softiga._physics.potentials.shapes import Shape
 from softiga._physics.potentials.sums import terms
 from softiga._physics.potentials.table import Table
+from softiga._physics.statistics import as_groups
 from softiga._physics.system import System
 from softiga._types import Potential
 
@@ -41,9 +44,31 @@ def problem_in_words(system: System) -> list[str]:
     lines += [f"Space: {'; '.join(space)}"] * bool(space)
     named = {f"Pair {i}-{j}": v for (i, j), v in system.pairs.items()}
     named |= {} if system.potential is None else {"Potential": system.potential}
+    named |= {f"External on {i}": u for i, u in (system.external or {}).items()}
+    if len(system._masses) > 3:  # they may have two groups
+        lines += _statistics_in_words(system)
     return lines + [
         f"{name}: {'; plus '.join(map(_in_words, terms(v)))}" for name, v in named.items()
     ]
+
+
+def _statistics_in_words(system: System) -> list[str]:
+    words, groups = system.statistics, as_groups(system.identical)
+    if words == "any":
+        return []
+    if not groups:
+        return [f"Statistics: {words}, for all particles that are alike"]
+    each = zip([words] * len(groups) if isinstance(words, str) else words, groups, strict=True)
+    return [f"Statistics: {'; '.join(f'{word} for {_listed(group)}' for word, group in each)}"]
+
+
+def _listed(particles: Iterable[int]) -> str:
+    return ", ".join(str(i or "trap") for i in particles)
+
+
+def channel_in_words(clusters: Iterable[Iterable[int]]) -> str:
+    """As in (trap, 1, 2) + (3)."""
+    return " + ".join(f"({_listed(cluster)})" for cluster in clusters)
 
 
 def _in_words(potential: Potential) -> str:

@@ -13,6 +13,7 @@ from softiga._quadrature import gauss
 from softiga._types import Array, Pair
 
 from .axis import greville
+from .marginals import along_lines
 from .sampled_potential import oblique
 from .tensor import along
 
@@ -77,6 +78,19 @@ class SplineWaveFunctions:
         return np.sum(
             [_expectations(piece, forms, self._weighted) for piece in self._pieces], axis=0
         )
+
+    def marginal(self, state: int, weights: Array, x: Array) -> Array:
+        form = jacobi.distance(self._masses, weights)
+        if self.coordinates == 1:
+            return self(state, (x / form[0])[:, np.newaxis]) ** 2 / abs(form[0])
+        total = np.zeros(len(x))
+        for piece in self._pieces:
+            coefficients = np.ascontiguousarray(piece.coefficients[..., state])
+            spline = NdBSpline(piece.knots, coefficients, piece.degree)
+            slopes = form @ piece.directions
+            slopes[np.abs(slopes) < 1e-14] = 0  # or round-off would tilt a line off an edge
+            total += along_lines(spline, slopes, x - form @ piece.origin)
+        return total
 
     def extents(self, share: float) -> Array:
         points, values = self._sampled()

@@ -72,6 +72,8 @@ def _rows(problem: Spec) -> list[Spec]:
     status = "ok" if result.converged else "not converged"
     shared = {"status": status, "reason": " ".join(result.notices), "threshold": result.threshold}
     shared["method"] = result.method
+    clusters = (", ".join(str(i or "trap") for i in each) for each in result.channel or ())
+    shared["channel"] = " + ".join(f"({each})" for each in clusters) or None
     shared |= {
         f"{kind}_unit": (result.system.units or {}).get(kind) for kind in ("energy", "length")
     }

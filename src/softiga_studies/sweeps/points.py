@@ -16,7 +16,7 @@ from ..config import ConfigError, Spec, nearest, with_numbers
 
 MAX_POINTS = 100_000
 RETRY_SUFFIX = ".retry"  # of a file beside a batch's table, which gets a new token at each accident
-_BATCHES = {False: 250, True: 8}  # for two and three bodies: some seconds of solving a job
+_BATCHES = {2: 250, 3: 8, 4: 4}  # by the number of bodies: some seconds of solving a job
 _RANGE_KEYS = ("from", "to", "step", "points", "spacing")
 
 
@@ -88,19 +88,20 @@ class Sweep:
             yield problem
 
     @cached_property
-    def three_bodies(self) -> bool:
-        """Whether any point seems to have them."""
-        keys = ({str(k).lower(): v for k, v in p.items()} for p in self.problems())
-        return any(
-            str(k.get("bodies")) == "3" or str(k.get("masses")).count(",") == 2 for k in keys
-        )
+    def bodies(self) -> int:
+        """The most that any point seems to have, from 2 to 4. A trap counts as one."""
+        most = 2
+        for keys in ({str(k).lower(): v for k, v in p.items()} for p in self.problems()):
+            listed = str(keys.get("masses")).count(",") + 1 + ("external" in keys)
+            most = max(most, listed, {"3": 3, "4": 4}.get(str(keys.get("bodies")), 0))
+        return min(most, 4)
 
     @cached_property
     def batches(self) -> dict[str, list[Spec]]:
         """Consecutive points, under a fingerprint of all that their results depend on."""
         files: dict[str, str | None] = {}
         jobs = [{"problem": p, "tables": list(_table_digests(p, files))} for p in self.problems()]
-        size = int(self._batch or _BATCHES[self.three_bodies])
+        size = int(self._batch or _BATCHES[self.bodies])
         parts = (jobs[start : start + size] for start in range(0, len(jobs), size))
         return {digest([n, part]): part for n, part in enumerate(parts)}
 

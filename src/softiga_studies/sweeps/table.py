@@ -20,7 +20,8 @@ _TYPES = {
     "symmetry": "str", "kinetic_energy": float, "potential_energy": float,
     "rms_1_2": float, "rms_1_3": float, "rms_2_3": float, "status": "str", "reason": "str",
     "rms_0_1": float, **dict.fromkeys(SCATTERING, float),
-    "energy_unit": "str", "length_unit": "str", "method": "str",
+    "energy_unit": "str", "length_unit": "str", "method": "str", "channel": "str",
+    **dict.fromkeys(("rms_1_4", "rms_2_4", "rms_3_4", "rms_0_2", "rms_0_3"), float),
 }  # fmt: skip
 _SHOWN_FAILURES = 10
 

@@ -33,7 +33,7 @@ def _sine(
     `count`, and keeps as many as lie below its own threshold.
     """
     ends = np.array([box if isinstance(box, tuple) else (-box, box) for box in boxes])
-    exchange = {"any": 0, "boson": 1, "fermion": -1}[system.statistics]
+    exchange = {"any": 0, "boson": 1, "fermion": -1}[str(system.statistics)]
     masses, pairs = system.masses, written_out.pairs(system)
 
     def answer() -> tuple[Array, Array]:

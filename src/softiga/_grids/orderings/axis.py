@@ -93,7 +93,7 @@ class Axis:
 
     @cached_property
     def held_modes(self) -> tuple[Array, Array]:
-        """The eigenvalues of -d^2/dt^2 with both ends held at 0, and its eigenvectors as columns."""
+        """The eigenvalues of -d^2/dt^2 with both ends held at 0, and its modes as columns."""
         _, singular, modes = np.linalg.svd(self.slope[:, 1:-1])  # the least keep their digits so
         return singular[::-1] ** 2, np.pad(modes[::-1].T, ((1, 1), (0, 0)))
 

@@ -38,7 +38,9 @@ class Channel:
     clusters: Sequence[Group]
     energy: float
 
-    def states(self, goal: Goal[Any], layout: PatchLayout, axes: Axes) -> Iterator[tuple[Patch, Array]]:
+    def states(
+        self, goal: Goal[Any], layout: PatchLayout, axes: Axes
+    ) -> Iterator[tuple[Patch, Array]]:
         """On each ordering that has it, the product of the ground states of the clusters.
 
         The arrays have length 1 along the open gaps.
@@ -49,12 +51,17 @@ class Channel:
             closed = [ray not in self.rays for ray in rays]
             state = reduce(
                 np.multiply.outer,
-                [np.append(a.roots[:-1], 0) if c else np.ones(1) for a, c in zip(patch.axes, closed, strict=True)],
+                [
+                    np.append(a.roots[:-1], 0) if c else np.ones(1)
+                    for a, c in zip(patch.axes, closed, strict=True)
+                ],
             )
             inside = tuple(slice(None if c else 1) for c in closed)
             places = np.array([x[inside] for x in np.broadcast_arrays(*patch.positions())])
             for members in (sorted(cluster) for cluster in self.clusters if len(cluster) > 1):
-                q = jacobi.from_positions([masses[i] for i in members]) @ places[members].reshape(len(members), -1)
+                q = jacobi.from_positions([masses[i] for i in members]) @ places[members].reshape(
+                    len(members), -1
+                )
                 state = state * goal.clusters[frozenset(members)](0, q.T).reshape(state.shape)
             yield patch, state
 

@@ -31,7 +31,10 @@ class Grid:
         orbits = zip(self.patches, symmetries.orbits, strict=True)
         self.weights = self.joined([orbit * patch.roots**2 for patch, orbit in orbits])
         keys = np.array(
-            [self.joined([self._keys(p, each) for p in self.patches]) for each in symmetries.elements]
+            [
+                self.joined([self._keys(p, each) for p in self.patches])
+                for each in symmetries.elements
+            ]
         )
         least = keys.min(axis=0)
         self._to_least = keys == least  # the symmetries that take each node to its first image

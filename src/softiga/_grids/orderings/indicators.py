@@ -62,7 +62,9 @@ def mesh_errors(
             for n, u in enumerate(arrays):
                 if u.shape[a] > 1:
                     fibres = _fibres(u, a)
-                    errors[kind][n] += _truncation(patch.axes[a], fibres, patch.kappa[a, a], gaps[kind][n])
+                    errors[kind][n] += _truncation(
+                        patch.axes[a], fibres, patch.kappa[a, a], gaps[kind][n]
+                    )
                     if missed is not None:
                         errors[kind][n] += abs(np.vdot(fibres, missed @ fibres))
     return errors

@@ -51,7 +51,9 @@ def _convolution(first: _Term, second: _Term, s: Array) -> Array:
         for term, own in ((first, ends), (second, s - ends)):
             start, end = term.axis.places(np.abs(own / term.factor))[:, :, np.newaxis]
             t = term.axis.at(start + (end - start) * points)
-            rules.append((term.factor * t, abs(term.factor * (end - start)) * weights * term.axis.stretch(t)))
+            rules.append(
+                (term.factor * t, abs(term.factor * (end - start)) * weights * term.axis.stretch(t))
+            )
         pick = by_first[:, np.newaxis]
         values.append(np.where(pick, rules[0][0], s[:, np.newaxis] - rules[1][0]))
         widths.append(np.where(pick, rules[0][1], rules[1][1]))
@@ -78,8 +80,9 @@ class Marginal:
         self._terms = [_Term(c, axis) for c, axis in zip(factors, axes, strict=True)]
         self._merged: list[tuple[_Term, Array]] = []
         if len(axes) == 3:
-            for side in _sum_of(*self._terms[1:]):
-                merging = _convolution(*self._terms[1:], side.factor * side.axis.nodes)
+            _, second, third = self._terms
+            for side in _sum_of(second, third):
+                merging = _convolution(second, third, side.factor * side.axis.nodes)
                 self._merged.append((side, merging.reshape(len(merging), -1)))
 
     def _matrices(self, s: Array) -> list[Array]:
@@ -102,7 +105,7 @@ class Marginal:
         return values
 
     def moments(self, s: Array, weighted: Array) -> Array:
-        """The integral of f(s) against each node's Lagrange function, from f times a rule's weights."""
+        """The integral of f against each node's Lagrange function, from f(s) times the weights."""
         shape = [term.axis.degree + 1 for term in self._terms]
         total = np.zeros(shape)
         for start in range(0, len(s), _CHUNK):

@@ -14,7 +14,7 @@ from softiga._types import ParallelMap
 from . import indicators
 from .patch import Axes
 from .states import OrderedStates, Sizes
-from .task import MOST_BYTES, MOST_DEGREE, Task
+from .task import MOST_BYTES, Task
 
 _TYPICAL_BINDING = 0.02  # of the binding scale; a weaker state makes the walls move later
 _LOOKS = 5  # solves on a coarse grid, until its box fits the energies that it gives
@@ -56,7 +56,11 @@ def _within_limits(task: Task, sizes: Sizes) -> Axes:
         need = f"{memory / 1e9:.2g} GB, and the limit is {MOST_BYTES / 1e9:g} GB"
         if memory <= MOST_BYTES:
             need = f"{degree} nodes along a gap, which is past the limit"
-        advice = "set states to a number of those that exist" if task.goal.search_depth else "ask for fewer states"
+        advice = (
+            "set states to a number of those that exist"
+            if task.goal.search_depth
+            else "ask for fewer states"
+        )
         raise InputError(
             f"the grid for this problem would need {need}: {advice}, impose any statistics, or "
             "widen the narrowest feature of the potentials"
@@ -71,7 +75,8 @@ def _look(task: Task) -> OrderedStates:
     # The exchanges leave only some of the waves that the gaps can hold.
     nodes = ((goal.count or 1) / len(task.symmetries.kept)) ** (1 / 3) + 1
     energy = max(plan.level(nodes, typical) for plan in task.plans.values())
-    level, accuracy = None, _ROUGH_ACCURACY * breakup.scale
+    bottom = min(plan.energies[0] for plan in task.plans.values())
+    level, accuracy = None, _ROUGH_ACCURACY * min(breakup.scale, abs(energy - bottom) or math.inf)
     for _ in range(_LOOKS):
         sizes = _sizes(task, energy)
         level = OrderedStates(task, sizes, _within_limits(task, sizes), level, accuracy)
@@ -102,7 +107,9 @@ def _search(task: Task) -> OrderedStates:
         sizes = _sizes(task, energy, fineness)
         axes = _within_limits(task, sizes)
         errors = [
-            indicators.mesh_errors(((p, [u]) for p, u in channel.states(goal, task.layout, axes)), gaps)
+            indicators.mesh_errors(
+                ((p, [u]) for p, u in channel.states(goal, task.layout, axes)), gaps
+            )
             for channel in task.channels
             if channel.energy < breakup.threshold + _TYPICAL_BINDING * breakup.scale
         ]

@@ -32,7 +32,9 @@ class Patch:
         self._sampled: dict[Pair, Array] = {}
         potentials = layout.system.potentials
         self.contacts = [
-            -sum(g for _, g in potentials[pair].contacts) / (2 * axis.weights[0]) if pair in potentials else 0.0
+            -sum(g for _, g in potentials[pair].contacts) / (2 * axis.weights[0])
+            if pair in potentials
+            else 0.0
             for pair, axis in zip(self.gaps, self.axes, strict=True)
         ]
 
@@ -49,7 +51,9 @@ class Patch:
         """Of each particle at the nodes."""
         t, origin = self.spread([axis.nodes for axis in self.axes]), self.layout.system.origin
         return [
-            sum((t[a] for a, ray in enumerate(self.rays) if i in ray), np.full((1,) * len(t), place))
+            sum(
+                (t[a] for a, ray in enumerate(self.rays) if i in ray), np.full((1,) * len(t), place)
+            )
             for i, place in enumerate(origin)
         ]
 

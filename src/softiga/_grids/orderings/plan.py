@@ -28,6 +28,10 @@ _LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
 _TRAVELLING, _DYING = 0.6, 0.3  # what a radian of a true wave counts beside one of a feature
 
 
+def _least_ahead(values: Array) -> Array:
+    return np.minimum.accumulate(values[::-1])[::-1]
+
+
 class RayPlan:
     """One ray, along which a group of particles leaves the rest.
 
@@ -52,8 +56,12 @@ class RayPlan:
             inside = self.channel - apart(system, ray)
         else:
             inside = breakup.floor_of(ray) + breakup.floor_of(layout.everyone - ray)
-        between = np.sum([v(offset + self.t) for v, offset, _ in self._pairs], axis=0)
-        self.energies = inside + np.minimum.accumulate(between[::-1])[::-1]
+        between = np.zeros(len(self.t))
+        for v, offset, _ in self._pairs:
+            # Other gaps may add to a pair's distance, and so take it into any well that lies ahead.
+            ahead = _least_ahead(values := v(offset + self.t))
+            between += np.where(ahead < v.limits[1], ahead, values)
+        self.energies = inside + _least_ahead(between)
 
     def _phases(self, rates: Array) -> Array:
         return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
@@ -109,7 +117,7 @@ class RayPlan:
         depth = max(abs(self._free - energy), self._goal.breakup.scale * (self.channel < math.inf))
         kappa = max(kappa for _, _, kappa in self._pairs)
         clusters = 1 / (t / 2 + math.sqrt(kappa / depth)) if depth else 0 * t
-        features = np.maximum.accumulate((left * self._features[near])[::-1])[::-1]
+        features = -_least_ahead(-left * self._features[near])
         demand = np.max([_TRAVELLING * waves, _DYING * left * rates, clusters, features], axis=0)
 
         def radians(knee: float) -> float:

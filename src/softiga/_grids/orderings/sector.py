@@ -134,4 +134,6 @@ class Sector:
             total += here @ there.T
         sums, rotation = sorted_by_symmetry(total, found.states.energies)
         vectors = rotation.T @ vectors
-        return measured(self, vectors, self.apply(vectors), np.sign(sums) * (abs(sums) == len(swaps)))
+        return measured(
+            self, vectors, self.apply(vectors), np.sign(sums) * (abs(sums) == len(swaps))
+        )

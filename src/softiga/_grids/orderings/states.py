@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -61,9 +61,11 @@ class OrderedStates:
         channels = {c: list(c.states(goal, task.layout, axes)) for c in task.channels}
         self._sectors = [Sector(goal, grid, each, channels) for each in task.symmetries.characters]
         accuracy = max(accuracy, goal.eigenvalue_accuracy) * task.softness
-        search = Search(goal, self._sectors, goal.count, goal.cutoff, accuracy, task.parallel_map, _STEPS)
+        search = Search(
+            goal, self._sectors, goal.count, goal.cutoff, accuracy, task.parallel_map, _STEPS
+        )
         counted = coarser is not None and coarser._counted
-        found = search.run(coarser and coarser._moved_to(self), prove=not counted)
+        found = search.run(coarser._moved_to(self) if coarser else None, prove=not counted)
         self._found = list(map(Sector.labelled, self._sectors, found))
         self.states, self._order = merged(self._found)
         for sector in self._sectors:
@@ -89,18 +91,24 @@ class OrderedStates:
         goal, energies = self._task.goal, self.states.energies
         if len(energies) >= (goal.count or math.inf):
             return float(energies[(goal.count or 0) - 1])
-        return goal.search_depth and goal.breakup.threshold - goal.search_depth or None
+        return (goal.search_depth and goal.breakup.threshold - goal.search_depth) or None
 
     def _holds_all(self) -> bool:
         if (energy := self.sought) is None:
             return False
         plans = self._task.plans.items()
-        return all(p.length(energy, math.inf) <= _WORTH_MOVING * self.sizes.lengths[r] for r, p in plans)
+        return all(
+            p.length(energy, math.inf) <= _WORTH_MOVING * self.sizes.lengths[r] for r, p in plans
+        )
 
     @cached_property
     def _arrays(self) -> list[list[Array]]:
         """For each state, lowest first, its array on each patch."""
-        each = [s.arrays(v) for s, found in zip(self._sectors, self._found, strict=True) for v in found.vectors]
+        each = [
+            s.arrays(v)
+            for s, found in zip(self._sectors, self._found, strict=True)
+            for v in found.vectors
+        ]
         return [each[n] for n in self._order]
 
     def _moved_to(self, finer: "OrderedStates") -> list[Array]:
@@ -111,7 +119,9 @@ class OrderedStates:
         for old, found, new in zip(self._sectors, self._found, finer._sectors, strict=True):
             block = np.empty((len(found.vectors), new.size))
             for n, arrays in enumerate(map(old.arrays, found.vectors)):
-                block[n] = new.vector([kronecker(m, u[np.newaxis]) for m, u in zip(matrices, arrays, strict=True)])
+                block[n] = new.vector(
+                    [kronecker(m, u[np.newaxis]) for m, u in zip(matrices, arrays, strict=True)]
+                )
             blocks.append(block)
         return blocks
 
@@ -127,7 +137,9 @@ class OrderedStates:
     def _rates(self) -> dict[Ray, Array]:
         share, energies = 1 - indicators.WALL_ZONE, self.states.energies
         plans = self._task.plans.items()
-        return {ray: plan.rates_at(share * self.sizes.lengths[ray], energies) for ray, plan in plans}
+        return {
+            ray: plan.rates_at(share * self.sizes.lengths[ray], energies) for ray, plan in plans
+        }
 
     @cached_property
     def _wall_costs(self) -> dict[Ray, Array]:
@@ -158,12 +170,13 @@ class OrderedStates:
         return AdaptedMesh(degree, layout.name, nodes, sum(s.size for s in self._sectors))
 
     def refined(self, allowance: Allowance) -> "OrderedStates | None":
-        task, energies = self._task, self.states.energies
-        energy, lengths = self._next_box(allowance)
+        task, (energy, lengths) = self._task, self._next_box(allowance)
         allowed, fineness = allowance.mesh / len(task.plans), {}
         for ray, errors in self._mesh_errors.items():
             factor = min(gain(errors, allowed, self.states.kinetic), _MOST_GAIN)
-            fineness[ray] = self.sizes.fineness[ray] * (_STEP_GAIN if task.layout.steps_across else factor)
+            fineness[ray] = self.sizes.fineness[ray] * (
+                _STEP_GAIN if task.layout.steps_across else factor
+            )
         states = [len(found.vectors) for found in self._found]
         least = {ray: value * gain(*np.empty((3, 0))) for ray, value in self.sizes.fineness.items()}
         for trial in (fineness, least)[: 1 if task.layout.steps_across else 2]:
@@ -185,11 +198,15 @@ class OrderedStates:
             energy = float(energies[: task.goal.count][-1])
         else:
             energy = old.energy if self.sought is None else self.sought
-        searched = task.goal.search_depth is not None and old.energy >= threshold - task.goal.search_depth
+        searched = (
+            task.goal.search_depth is not None and old.energy >= threshold - task.goal.search_depth
+        )
         lengths = {}
         for ray, planned in task.lengths(energy).items():
             length = old.lengths[ray]
-            move = wall_move(self._wall_costs[ray], allowance.walls / len(task.plans), self._rates[ray])
+            move = wall_move(
+                self._wall_costs[ray], allowance.walls / len(task.plans), self._rates[ray]
+            )
             if move:
                 length += min(max(move, (_WORTH_MOVING - 1) * length), _LONGEST_MOVE * length)
             elif searched and energy < old.energy:
@@ -199,8 +216,13 @@ class OrderedStates:
 
     def wave_functions(self, count: int) -> OrderedWaveFunctions:
         task, grid = self._task, self._grid
-        owners = [s for s, found in zip(self._sectors, self._found, strict=True) for _ in found.vectors]
+        owners = [
+            s for s, found in zip(self._sectors, self._found, strict=True) for _ in found.vectors
+        ]
         signs = [owners[n].character.signs for n in self._order[:count]]
         cost = _GONE * task.goal.breakup.scale
-        reaches = [max(p.length(e, cost) for p in task.plans.values()) for e in self.states.energies[:count]]
+        reaches = [
+            max(p.length(e, cost) for p in task.plans.values())
+            for e in self.states.energies[:count]
+        ]
         return OrderedWaveFunctions.of(grid, self._arrays[:count], signs, np.array(reaches))

@@ -64,11 +64,16 @@ class Symmetries:
                 yield from ((pair, (1, -1)) for pair in zip(group[::2], group[1::2], strict=False))
 
     def _signs(
-        self, factors: list[tuple[tuple[int, ...], tuple[int, ...]]], signs: tuple[int, ...], parity: int
+        self,
+        factors: list[tuple[tuple[int, ...], tuple[int, ...]]],
+        signs: tuple[int, ...],
+        parity: int,
     ) -> dict[Symmetry, int]:
         def sign(permutation: Permutation) -> int:
             images = (tuple(permutation[i] for i in group) for group, _ in factors)
-            return math.prod(parity_of(each) for each, s in zip(images, signs, strict=True) if s < 0)
+            return math.prod(
+                parity_of(each) for each, s in zip(images, signs, strict=True) if s < 0
+            )
 
         def divided_out(permutation: Permutation) -> bool:
             homes = {i: group for group, _ in factors for i in group}

@@ -38,11 +38,15 @@ class Task:
         self.layout = layout = PatchLayout(goal.breakup.system)
         layout.check_contacts()
         self.symmetries = Symmetries(layout)
-        self.plans = {ray: RayPlan(goal, layout, ray) for ray in dict.fromkeys(layout.kinds.values())}
+        self.plans = {
+            ray: RayPlan(goal, layout, ray) for ray in dict.fromkeys(layout.kinds.values())
+        }
         self.channels = near_channels(goal, self.symmetries)
         kappas = np.array([layout.kappa(patch) for patch in self.symmetries.kept])
         roots = np.sqrt(kappas.diagonal(axis1=1, axis2=2))
-        self.softness = float(np.linalg.eigvalsh(kappas / roots[:, np.newaxis] / roots[..., np.newaxis]).min())
+        self.softness = float(
+            np.linalg.eigvalsh(kappas / roots[:, np.newaxis] / roots[..., np.newaxis]).min()
+        )
         self.rounding = np.ptp(layout.system.origin) * np.sqrt(goal.breakup.scale) / roots.min()
 
     def lengths(self, energy: float) -> dict[Ray, float]:
@@ -60,7 +64,7 @@ class Task:
 
     def memory(self, axes: Axes, states: Sequence[int]) -> float:
         """In bytes, for so many states in each sector."""
-        counts = 1, len(self.symmetries.characters), np.count_nonzero(states), sum(states)
+        counts = 1, len(self.symmetries.characters), sum(map(bool, states)), sum(states)
         return float(np.dot(_BYTES, counts)) * local_size(self.symmetries, axes)
 
     def fits(self, axes: Axes, states: Sequence[int]) -> bool:

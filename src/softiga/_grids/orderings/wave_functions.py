@@ -64,7 +64,8 @@ class OrderedWaveFunctions:
         system, symmetries = grid.layout.system, grid.symmetries
         images = [symmetries.images[rays] for rays in grid.layout.patches]
         values = [
-            np.reshape([state[n] for state in states], (-1, *p.shape)) / (math.sqrt(orbit) * p.roots)
+            np.reshape([state[n] for state in states], (-1, *p.shape))
+            / (math.sqrt(orbit) * p.roots)
             for n, (p, orbit) in enumerate(zip(grid.patches, symmetries.orbits, strict=True))
         ]
         sources = np.array([(kept, mirror) for kept, (_, mirror) in images])
@@ -109,7 +110,10 @@ class OrderedWaveFunctions:
         positions = points[near] @ jacobi.to_positions(self.masses).T - self.origin
         orders, gaps = np.argsort(positions), np.diff(np.sort(positions))
         for order, particles in enumerate(_ORDERS):
-            here = np.flatnonzero((orders == particles).all(axis=1) & (gaps.max(axis=1, initial=0) <= self.reaches[state]))
+            here = np.flatnonzero(
+                (orders == particles).all(axis=1)
+                & (gaps.max(axis=1, initial=0) <= self.reaches[state])
+            )
             axes, values = self._on(order, state)
             for part in (here[start : start + _CHUNK] for start in range(0, len(here), _CHUNK)):
                 first, second, third = map(Axis.interpolation, axes, gaps[part].T)
@@ -117,7 +121,9 @@ class OrderedWaveFunctions:
                 result[near[part]] = np.einsum("pjk,pj,pk->p", planes, second, third, optimize=True)
         return result
 
-    def _densities(self, state: int, weights: Array) -> Iterator[tuple[list[float], list[Axis], Array]]:
+    def _densities(
+        self, state: int, weights: Array
+    ) -> Iterator[tuple[list[float], list[Axis], Array]]:
         """The density of the gaps that weights . positions depends on, with their factors in it.
 
         Orderings that are alike in these come once, with their densities added.
@@ -147,7 +153,9 @@ class OrderedWaveFunctions:
         return np.sum([Marginal(c, axes).at(s, density) for c, axes, density in parts], axis=0)
 
     def expectations(self, functions: Sequence[tuple[Pair, Callable[[Array], Array]]]) -> Array:
-        means = [[self._mean(n, pair, f) for n in range(len(self.reaches))] for pair, f in functions]
+        means = [
+            [self._mean(n, pair, f) for n in range(len(self.reaches))] for pair, f in functions
+        ]
         return np.array(means)
 
     def _mean(self, state: int, pair: Pair, function: Callable[[Array], Array]) -> float:
@@ -190,7 +198,11 @@ class OrderedWaveFunctions:
 
     @classmethod
     def from_stored(
-        cls, header: Mapping[str, Any], arrays: Mapping[str, Array], masses: Sequence[float], count: int
+        cls,
+        header: Mapping[str, Any],
+        arrays: Mapping[str, Array],
+        masses: Sequence[float],
+        count: int,
     ) -> "OrderedWaveFunctions":
         """The inverse of `stored`, for so many states."""
         axes = [[Axis(*numbers) for numbers in each] for each in header["axes"]]

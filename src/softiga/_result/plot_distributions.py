@@ -1,0 +1,87 @@
+"""The panels of a result's picture that show its densities and pair distributions."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from softiga._physics import jacobi
+from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._types import Array
+
+from . import distributions
+from .plot_style import COLUMNS, label, line, state_title
+from .solution import Solution
+
+_POINTS = {1: 1001, 2: 241, 3: 121}  # by the number of coordinates, which each must integrate out
+_VISIBLE = 2e-3  # of the highest curve of a panel
+
+
+def rows(result: Solution) -> int:
+    """A lone particle has no pair."""
+    return min(result.system.bodies, 2)
+
+
+def draw(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
+    """A column for each of the lowest states. Identical particles share a curve."""
+    given, shown = result.system, min(len(extents), COLUMNS)
+    panels = figure.subplots(rows(result), shown, squeeze=False)
+    distance = "$r$" if given.dimension > 1 else "$x$"
+    frame = "" if np.inf in system.masses else ", from the centre of mass"
+    for state, column in enumerate(panels.T):
+        alike = _alike(result, system, state)
+        ones = _curves([(i,) for i in distributions.moving(given)], alike)
+        curves = {name: distributions.position(given, i) for name, (i,) in ones.items()}
+        _panel(column[0], result, state, curves, extents[state])
+        column[0].set_title(**state_title(result, state))
+        column[0].set(xlabel=label(result, distance + frame, "length"), ylabel="density")
+        if len(column) > 1:
+            twos = _curves(list(itertools.combinations(range(1, given.bodies + 1), 2)), alike)
+            pairs = {name: distributions.checked_pair(given, pair) for name, pair in twos.items()}
+            curves = {name: distributions.separation(given, pair) for name, pair in pairs.items()}
+            _panel(column[1], result, state, curves, extents[state])
+            symbol = distance if given.dimension > 1 else "$x_i - x_j$"
+            column[1].set(xlabel=label(result, symbol, "length"), ylabel="pair distribution")
+
+
+def _alike(result: Solution, system: SurveyedSystem, state: int) -> list[tuple[int, ...]]:
+    """The permutations that leave a state's density as it is."""
+    imposed = all(system.groups.values())
+    sure = imposed or result.statistics[state] in ("boson", "fermion")
+    return system.permutations if sure else system.permutations[:1]
+
+
+def _curves(members: list[Any], alike: list[tuple[int, ...]]) -> dict[str, Any]:
+    """One particle or pair of each set that the permutations map onto each other, by name."""
+    sets: dict[Any, list[Any]] = {}
+    for member in members:
+        first = min(sorted(permutation[i - 1] for i in member) for permutation in alike)
+        sets.setdefault(tuple(first), []).append(member)
+    names = {", ".join("-".join(map(str, each)) for each in s): s[0] for s in sets.values()}
+    return {"all": members[0]} if len(names) == 1 and len(members) > 2 else names
+
+
+def span(box: Array, form: Array) -> Array:
+    """The least and greatest value of form . q in a box of Jacobi coordinates."""
+    return np.sort(box * form[:, np.newaxis]).sum(axis=0)
+
+
+def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], box: Array) -> None:
+    """`box` holds the state, in Jacobi coordinates."""
+    drawn = []
+    for n, (name, weights) in enumerate(curves.items()):
+        form = jacobi.distance(result.system._masses, weights)
+        low, high = span(box, form)
+        # The points crowd towards 0, where a state that reaches far has its peaks and kinks.
+        knee = (high - low) / (30 if low < 0 < high else 1e-3)
+        x = knee * np.sinh(
+            np.linspace(np.arcsinh(low / knee), np.arcsinh(high / knee), _POINTS[len(box)])
+        )
+        x = np.union1d(x, np.clip(0, low, high))
+        drawn.append((x, result._marginal(state, weights, x)))
+        axes.plot(*drawn[-1], label=name, **line(n))
+    x, values = np.hstack(drawn)
+    visible = x[values > _VISIBLE * values.max()]
+    axes.set(xlim=(visible.min(), visible.max()), ylim=(0, None))
+    if result.system.bodies > 1:
+        axes.legend(frameon=False, fontsize=7, handlelength=1.8, loc="best")

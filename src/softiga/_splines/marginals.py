@@ -1,0 +1,34 @@
+"""The probability density of one linear function of the coordinates of a patch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import NdBSpline
+
+from softiga._quadrature import gauss
+from softiga._types import Array
+
+_POINTS_A_CHUNK = 200_000
+_ORDER = 6  # of the Gauss rule between two knot lines; a state has fewer digits than it gives
+
+
+def along_lines(spline: NdBSpline, slopes: Array, s: Array) -> Array:
+    """The integral of the square of a spline of two t over each line slopes . t = s."""
+    solved = int(np.argmax(np.abs(slopes)))  # this t follows from the other
+    nodes: Sequence[Array] = [np.unique(knots) for knots in spline.t]
+    own, other, steep, flat = nodes[1 - solved], nodes[solved], slopes[solved], slopes[1 - solved]
+    values, rows = np.zeros(len(s)), _POINTS_A_CHUNK // (_ORDER * (len(own) + len(other))) + 1
+    for start in range(0, len(s), rows):
+        levels = s[start : start + rows, np.newaxis]
+        edges = np.broadcast_to(own, (len(levels), len(own)))
+        if flat:
+            crossings = np.clip((levels - steep * other) / flat, own[0], own[-1])
+            edges = np.sort(np.hstack([edges, crossings]))
+        t, weights = (each.reshape(len(levels), -1) for each in gauss(edges, _ORDER))
+        across = (levels - flat * t) / steep
+        # A line that runs along the edge of the patch counts half, as it does on the other side.
+        share = (np.sign(across - other[0]) + np.sign(other[-1] - across)) / 2 * weights
+        points = np.stack([t, across][:: 1 if solved else -1], axis=-1)[share > 0]
+        share[share > 0] *= spline(points) ** 2
+        values[start : start + rows] = share.sum(axis=1) / abs(steep)
+    return values
