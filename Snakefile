@@ -34,7 +34,7 @@ rule validation:
 
 
 rule extensions:
-    """Four studies that the paper left open."""
+    """Five studies that the paper left open."""
     input:
         expand("figures/{name}.png", name=SETTINGS["extensions"]),
         "results/claims_extensions.passed",

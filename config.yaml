@@ -131,6 +131,7 @@ side_checks:
 validation:
   two_body: [1e-3, 1e-6, 1e-9, 1e-12]
   three_body: [1e-4, 1e-7, 1e-10]
+  four_body: [1e-3, 1e-7] # a trap counts as a body
 
 # `snakemake extensions`. Their sweeps are written as a user's are; see docs/sweeps.md.
 extensions:
@@ -165,6 +166,16 @@ extensions:
         problem: {bodies: 3, potential: {shape: gaussian, beta: 0.344595351}, tolerance: 1e-7}
         vary: {mass_ratio: {from: 1, to: 100, points: 33, spacing: log}}
     onset_tolerance: 1e-3 # relative, on the mass ratio at which a state appears
+  third_heavy:
+    sweeps:
+      levels:
+        problem: {bodies: 4, potential: {shape: gaussian, beta: 0.344595351}, tolerance: 1e-5}
+        vary:
+          mass_ratio: {from: 1, to: 32, points: 11, spacing: log}
+          statistics: [boson, fermion]
+      onset: # just past it, where the root of the binding energy is nearly linear in the ratio
+        problem: {bodies: 4, potential: {shape: contact, beta: 1}, statistics: fermion, tolerance: 1e-9}
+        vary: {mass_ratio: [1.85, 1.9, 2.0, 2.1, 2.2]}
   higher_degrees:
     orders:
       gaussian_1: [80, 120, 160, 200, 260, 340]

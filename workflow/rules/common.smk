@@ -46,6 +46,7 @@ CHECKS = {"claims": "paper", "claims_validation": "validation", "claims_extensio
 VALIDATION_GROUPS = ["two_body", "between_walls", "radial", "molecules"] + [
     f"three_body_{group}" for group in ("exact", "sine", "extreme", "all_states")
 ]
+VALIDATION_GROUPS += ["four_body_exact", "four_body_sine", "trapped"]
 
 
 onstart:

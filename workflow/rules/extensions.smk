@@ -1,4 +1,4 @@
-"""The four studies that go past the paper."""
+"""The five studies that go past the paper."""
 
 
 # The errors of the Born-Oppenheimer approximation and of softIGA.
@@ -59,6 +59,22 @@ use rule reference as spectrum with:
         spec=extension("spectrum"),
     log:
         "results/logs/data/spectrum.log",
+
+
+# The paper's system with a third heavy particle.
+use rule reference as third_heavy with:
+    input:
+        swept("third_heavy", "levels"),
+        swept("third_heavy", "onset"),
+    output:
+        data="results/data/third_heavy.parquet",
+    params:
+        work=computed_by("extensions.third_heavy:compute"),
+        spec={},
+    resources:
+        **LARGE_JOB,
+    log:
+        "results/logs/data/third_heavy.log",
 
 
 # Orders and condition numbers of cubic and quartic softIGA.

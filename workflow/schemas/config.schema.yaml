@@ -113,10 +113,18 @@ properties:
       kappas: {<<: *section, properties: {problems: {<<: *list, items: *name}}}
   validation:
     <<: *section
-    properties: {two_body: {<<: *list, items: *positive}, three_body: {<<: *list, items: *positive}}
+    required: [two_body, three_body]
+    properties:
+      two_body: {<<: *list, items: *positive}
+      three_body: {<<: *list, items: *positive}
+      four_body: {<<: *list, items: *positive}
   extensions:
     <<: *section
+    required: [born_oppenheimer, universality, spectrum, higher_degrees]
     properties:
+      third_heavy:
+        <<: *section
+        properties: {sweeps: {<<: *section, properties: {levels: *sweep, onset: *sweep}}}
       born_oppenheimer:
         <<: *section
         properties:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -81,6 +81,12 @@ class Breakup:
     def energy_of(self, group: Group) -> float:
         """The least of some particles by themselves."""
         return self._lowest(group).energy
+
+    def parted(self, clusters: Sequence[Group]) -> float:
+        """The least energy of some clusters that lie far apart, from left to right."""
+        sides = itertools.combinations(clusters, 2)
+        between = sum(self.system.limit(i, j) for left, right in sides for i in right for j in left)
+        return between + sum(map(self.energy_of, clusters))
 
     @property
     def lowest_clusters(self) -> list[list[int]] | None:

@@ -131,6 +131,10 @@ class PatchLayout:
         """The interacting pairs (i, j) whose x_i - x_j grows along a ray."""
         return [(i, j) for i, j in self.system.potentials if i in ray and j not in ray]
 
+    def clusters(self, rays: Rays) -> list[Group]:
+        """What some rays of one ordering part the particles into, from left to right."""
+        return [a - b for a, b in itertools.pairwise([self.everyone, *rays, frozenset()])]
+
     def oblique(self, i: int, j: int) -> bool:
         """Whether a pair's distance is, on some patch, not a coordinate."""
         return any(sum((i in ray) != (j in ray) for ray in patch) > 1 for patch in self.patches)

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from softiga._files import replacing
 from softiga._physics import jacobi
 from softiga._physics.survey.surveyed_potential import SurveyedPotential
 from softiga._physics.surveyed_system import SurveyedSystem
-from softiga._types import Array
+from softiga._types import Array, Pair
 
 from . import plot_distributions
 from .plot_style import COLOURS, COLUMNS, label, line, state_title
@@ -111,9 +112,8 @@ def _potentials(axes: Any, result: Solution, system: SurveyedSystem, extents: Ar
     if not potentials:
         return
     x = _abscissae(axes, system, potentials, extents)
-    for n, ((i, j), v) in enumerate(potentials.items()):
-        style, name = line(n), f"pair {i}-{j}" if j <= result.system.bodies else f"external on {i}"
-        axes.plot(x, v(x), label=name, **style)
+    for n, (name, v) in enumerate(_distinct(potentials, result.system.bodies)):
+        axes.plot(x, v(x), label=name, **(style := line(n)))
         for place, strength in v.contacts:
             foot = float(v(np.array(place)))
             axes.plot(
@@ -131,7 +131,20 @@ def _potentials(axes: Any, result: Solution, system: SurveyedSystem, extents: Ar
         axes.hlines(result.energies, *(sign * extents[:, 0].T), color="0.4", linewidth=0.6)
     _frame_the_wells(axes, result, system, list(potentials.values()), x)
     if result.system.bodies > 1:
-        axes.legend(frameon=False, ncols=1 + (len(potentials) > 3))
+        axes.legend(frameon=False, fontsize=9)
+
+
+def _distinct(
+    potentials: dict[Pair, SurveyedPotential], bodies: int
+) -> Iterator[tuple[str, SurveyedPotential]]:
+    """Each different potential once, with the pairs or particles that it acts on."""
+    users: dict[tuple[bool, SurveyedPotential], list[str]] = {}
+    for (i, j), v in potentials.items():
+        alike = next((other for _, other in users if other.matches(v)), v)
+        users.setdefault((j > bodies, alike), []).append(f"{i}" if j > bodies else f"{i}-{j}")
+    for (external, v), names in users.items():
+        kind = "external on" if external else "pairs" if len(names) > 1 else "pair"
+        yield ("all pairs" if len(names) == 6 else f"{kind} {', '.join(names)}"), v
 
 
 def _abscissae(

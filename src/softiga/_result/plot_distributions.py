@@ -1,6 +1,7 @@
 """The panels of a result's picture that show its densities and pair distributions."""
 
 import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from . import distributions
 from .plot_style import COLUMNS, label, line, state_title
 from .solution import Solution
 
-_POINTS = {1: 1001, 2: 241, 3: 121}  # by the number of coordinates, which each must integrate out
-_VISIBLE = 2e-3  # of the highest curve of a panel
+_POINTS = {1: 1001, 2: 161, 3: 101}  # by the number of coordinates, which each must integrate out
+_VISIBLE = 2e-3  # of its peak; a curve is shown so far
+_SPIKE = 10  # times the lowest peak; the density of a far heavier particle runs off the axis
 
 
 def rows(result: Solution) -> int:
@@ -27,14 +29,14 @@ def draw(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) 
     given, shown = result.system, min(len(extents), COLUMNS)
     panels = figure.subplots(rows(result), shown, squeeze=False)
     distance = "$r$" if given.dimension > 1 else "$x$"
-    frame = "" if np.inf in system.masses else ", from the centre of mass"
+    place = distance if np.inf in system.masses else distance + " from the c.m."
     for state, column in enumerate(panels.T):
         alike = _alike(result, system, state)
         ones = _curves([(i,) for i in distributions.moving(given)], alike)
         curves = {name: distributions.position(given, i) for name, (i,) in ones.items()}
         _panel(column[0], result, state, curves, extents[state])
         column[0].set_title(**state_title(result, state))
-        column[0].set(xlabel=label(result, distance + frame, "length"), ylabel="density")
+        column[0].set(xlabel=label(result, place, "length"), ylabel="density")
         if len(column) > 1:
             twos = _curves(list(itertools.combinations(range(1, given.bodies + 1), 2)), alike)
             pairs = {name: distributions.checked_pair(given, pair) for name, pair in twos.items()}
@@ -68,7 +70,7 @@ def span(box: Array, form: Array) -> Array:
 
 def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], box: Array) -> None:
     """`box` holds the state, in Jacobi coordinates."""
-    drawn = []
+    peaks, visible = [], []
     for n, (name, weights) in enumerate(curves.items()):
         form = jacobi.distance(result.system._masses, weights)
         low, high = span(box, form)
@@ -78,10 +80,14 @@ def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], bo
             np.linspace(np.arcsinh(low / knee), np.arcsinh(high / knee), _POINTS[len(box)])
         )
         x = np.union1d(x, np.clip(0, low, high))
-        drawn.append((x, result._marginal(state, weights, x)))
-        axes.plot(*drawn[-1], label=name, **line(n))
-    x, values = np.hstack(drawn)
-    visible = x[values > _VISIBLE * values.max()]
-    axes.set(xlim=(visible.min(), visible.max()), ylim=(0, None))
+        values = result._marginal(state, weights, x)
+        axes.plot(x, values, label=name, **line(n))
+        peaks.append(values.max())
+        visible += x[values > _VISIBLE * values.max()].tolist()
+    top = max(peak for peak in peaks if peak <= _SPIKE * min(peaks))
+    room = 1.05  # and more for each row of the legend
     if result.system.bodies > 1:
-        axes.legend(frameon=False, fontsize=7, handlelength=1.8, loc="best")
+        look = {"frameon": False, "fontsize": 7, "columnspacing": 1, "borderaxespad": 0.2}
+        axes.legend(loc="upper center", ncols=3, **look)
+        room += 0.13 * math.ceil(len(curves) / 3)
+    axes.set(xlim=(min(visible), max(visible)), ylim=(0, room * top))

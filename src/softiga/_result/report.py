@@ -193,7 +193,7 @@ def _columns(result: Solution) -> dict[str, list[str]]:
     if set(result.statistics) != {"none"} and result.system.dimension == 1:
         columns["symmetry"] = list(result.statistics)
     means = {f"kinetic{energy}": result.kinetic, f"potential{energy}": result.potential}
-    for (i, j), values in result.rms_distances().items():
+    for (i, j), values in sorted(result.rms_distances().items()):
         lone = ("x" if result.system.dimension == 1 else "r") + str(j) * (result.system.bodies > 1)
         means[f"rms {f'{i}-{j}' if i else lone}{length}"] = values
     return columns | {name: [f"{value:#.5g}" for value in values] for name, values in means.items()}

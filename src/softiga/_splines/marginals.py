@@ -9,7 +9,9 @@ from softiga._quadrature import gauss
 from softiga._types import Array
 
 _POINTS_A_CHUNK = 200_000
-_ORDER = 6  # of the Gauss rule between two knot lines; a state has fewer digits than it gives
+# A Gauss rule between each two knot lines takes its share of the points of a line, within these
+# orders. That gives more digits than a state has.
+_POINTS_A_LINE, _ORDERS = 400, (3, 9)
 
 
 def along_lines(spline: NdBSpline, slopes: Array, s: Array) -> Array:
@@ -17,14 +19,15 @@ def along_lines(spline: NdBSpline, slopes: Array, s: Array) -> Array:
     solved = int(np.argmax(np.abs(slopes)))  # this t follows from the other
     nodes: Sequence[Array] = [np.unique(knots) for knots in spline.t]
     own, other, steep, flat = nodes[1 - solved], nodes[solved], slopes[solved], slopes[1 - solved]
-    values, rows = np.zeros(len(s)), _POINTS_A_CHUNK // (_ORDER * (len(own) + len(other))) + 1
+    order = int(np.clip(_POINTS_A_LINE // (len(own) + len(other)), *_ORDERS))
+    values, rows = np.zeros(len(s)), _POINTS_A_CHUNK // (order * (len(own) + len(other))) + 1
     for start in range(0, len(s), rows):
         levels = s[start : start + rows, np.newaxis]
         edges = np.broadcast_to(own, (len(levels), len(own)))
         if flat:
             crossings = np.clip((levels - steep * other) / flat, own[0], own[-1])
             edges = np.sort(np.hstack([edges, crossings]))
-        t, weights = (each.reshape(len(levels), -1) for each in gauss(edges, _ORDER))
+        t, weights = (each.reshape(len(levels), -1) for each in gauss(edges, order))
         across = (levels - flat * t) / steep
         # A line that runs along the edge of the patch counts half, as it does on the other side.
         share = (np.sign(across - other[0]) + np.sign(other[-1] - across)) / 2 * weights

@@ -1,4 +1,4 @@
-"""A problem of the validation, with a way to its answer."""
+"""A problem of the validation with a way to its answer, and a seeded trial with its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ import numpy as np
 from softiga import System
 
 from ..sine_basis import Array
+
+ROUND_OFF = 16 * np.finfo(float).eps  # of an answer, and of the parameters that it was made for
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,14 @@ def exactly(
     return Case(
         name, system, states, "exact values", lambda: (values, np.zeros(len(values))), scale
     )
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A problem, its exact energies, and how far rounding leaves them open."""
+
+    system: System
+    states: Any
+    tolerance: float
+    energies: Array
+    uncertainty: Array

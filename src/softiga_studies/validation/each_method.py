@@ -5,8 +5,15 @@ from typing import Any
 from softiga import InputError, Result, System, solve
 
 
+def bodies(system: System) -> int:
+    """With a trap, or what a lone particle moves in, as one more."""
+    return system.bodies + (system.bodies == 1 or system.external is not None)
+
+
 def results(system: System, states: Any, tolerance: float) -> list[Result]:
-    """That of the splines, which take all, and then that of the grid unless it declines."""
+    """That of the splines, and then that of the grid unless it declines. Four bodies have one."""
+    if bodies(system) > 3:
+        return [solve(system, states=states, tolerance=tolerance)]
     found = [solve(system, states=states, tolerance=tolerance, method="splines")]
     try:
         return [*found, solve(system, states=states, tolerance=tolerance, method="grid")]

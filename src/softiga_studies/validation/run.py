@@ -10,7 +10,7 @@ from softiga import Result
 from ..cases import Tables
 from ..config import Spec
 from ..sine_basis import Array
-from . import bounded_problems, each_method, problems
+from . import bounded_problems, each_method, four_body_problems, problems
 from .case import Case
 
 _ROUND_OFF = 8 * np.finfo(float).eps  # of an answer, relative to the terms that it sums
@@ -25,6 +25,9 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
         problems.three_body_sine,
         problems.three_body_extreme,
         problems.three_body_all_states,
+        four_body_problems.four_body_exact,
+        four_body_problems.four_body_sine,
+        four_body_problems.trapped,
     )
 }
 
@@ -39,7 +42,8 @@ def compute(spec: Spec, _: Tables) -> pd.DataFrame:
     frames = []
     for case in GROUPS[spec["group"]]():
         answer = case.answer()
-        for nominal in spec["two_body" if case.system.bodies < 3 else "three_body"]:
+        kind = ("two_body", "three_body", "four_body")[each_method.bodies(case.system) - 2]
+        for nominal in spec.get(kind, spec["three_body"]):  # an older config lacks the last
             results = each_method.results(case.system, case.states, nominal * case.scale)
             frames += [_compared(case, nominal, result, *answer) for result in results]
     return pd.concat(frames)
@@ -53,7 +57,7 @@ def _compared(
     estimate, true = result.errors[found], np.abs(result.energies[found] - answer[found])
     true = np.maximum(true - np.broadcast_to(case.rounding, answer.shape)[found], 0)
     noise = _ROUND_OFF * (result.kinetic + np.abs(result.potential))[found]
-    bodies = max(case.system.bodies, 2)  # a lone particle is as two
+    bodies = each_method.bodies(case.system)
     columns = {
         "case": case.name, "bodies": bodies, "source": case.source, "tolerance": nominal,
         "state": np.arange(len(true)), "energy": result.energies[found],

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,23 +12,11 @@ from softiga import Formula, Result, Shape, System
 
 from ..cases import Tables
 from ..config import Spec
-from ..sine_basis import Array
-from . import bounded_families, cross_checks, each_method, exact, families
+from . import bounded_families, cross_checks, each_method, exact, families, four_body_trials
+from .case import ROUND_OFF, Trial
 from .families import decades
 
-_ROUND_OFF = 16 * np.finfo(float).eps  # of an answer, and of the parameters that it was made for
 _PAIRS = ((1, 2), (1, 3), (2, 3))
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A problem, its exact energies, and how far rounding leaves them open."""
-
-    system: System
-    states: Any
-    tolerance: float
-    energies: Array
-    uncertainty: Array
 
 
 def _two_bodies(family: str, random: np.random.Generator) -> Trial:
@@ -54,7 +41,7 @@ def _two_bodies(family: str, random: np.random.Generator) -> Trial:
         "all" if natural.complete else len(levels),
         spacing * decades(random, -12, -2),
         levels + zero,
-        _ROUND_OFF * (np.abs(levels) + abs(zero)),
+        ROUND_OFF * (np.abs(levels) + abs(zero)),
     )
 
 
@@ -80,7 +67,7 @@ def _bounded(family: str, random: np.random.Generator) -> Trial:
         units=units,
     )
     # A level near the threshold is a difference of terms as large as the deepest.
-    rounding = _ROUND_OFF * (
+    rounding = ROUND_OFF * (
         np.sqrt(np.abs(levels) * np.abs(levels).max()) * natural.complete
         + np.abs(levels)
         + abs(zero)
@@ -100,7 +87,7 @@ def _springs(random: np.random.Generator) -> Trial:
         (i, j): Shape("harmonic", k, 1, places[i] - places[j]) for (i, j), k in constants.items()
     }
     tolerance = levels[0] * decades(random, -8, -3)
-    return Trial(System(masses.tolist(), springs), 2, tolerance, levels, 100 * _ROUND_OFF * levels)
+    return Trial(System(masses.tolist(), springs), 2, tolerance, levels, 100 * ROUND_OFF * levels)
 
 
 def _contacts(random: np.random.Generator) -> Trial:
@@ -108,7 +95,7 @@ def _contacts(random: np.random.Generator) -> Trial:
     mass, strength, width = decades(random, -8, 8), decades(random, -8, 8), decades(random, -3, 3)
     level = np.array([-mass * strength**2])
     system = System((mass,) * 3, dict.fromkeys(_PAIRS, Shape("contact", strength / width, width)))
-    return Trial(system, 1, -level[0] * decades(random, -8, -3), level, -_ROUND_OFF * level)
+    return Trial(system, 1, -level[0] * decades(random, -8, -3), level, -ROUND_OFF * level)
 
 
 def _shared_box(random: np.random.Generator) -> Trial:
@@ -125,21 +112,23 @@ def _shared_box(random: np.random.Generator) -> Trial:
     return Trial(system, 1, level[0] * decades(random, -7, -3), level, level / ratio**2)
 
 
-THREE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
-NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *THREE_BODIES)
+MORE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
+MORE_BODIES |= four_body_trials.FAMILIES
+NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *MORE_BODIES)
 # As many as take some ten seconds a family.
 SEEDS = (
     dict.fromkeys(NAMES, 200)
     | dict.fromkeys(bounded_families.FAMILIES, 100)
     | {"springs": 50, "shared_box": 6}
+    | four_body_trials.SEEDS
 )
 
 
 def trial(family: str, seed: int) -> Trial:
     """One of a family."""
     random = np.random.default_rng([seed, *family.encode()])
-    if family in THREE_BODIES:
-        return THREE_BODIES[family](random)
+    if family in MORE_BODIES:
+        return MORE_BODIES[family](random)
     return (_two_bodies if family in families.FAMILIES else _bounded)(family, random)
 
 

@@ -76,12 +76,10 @@ def near_channels(goal: Goal[Any], symmetries: Symmetries) -> list[Channel]:
         if frozenset(rays) in seen:
             continue
         seen |= {frozenset(layout.image(rays, symmetry)) for symmetry in symmetries.elements}
-        clusters = [a - b for a, b in itertools.pairwise([layout.everyone, *rays, frozenset()])]
-        if all(len(cluster) == 1 or cluster in goal.clusters for cluster in clusters):
-            parted = {pair for ray in rays for pair in layout.separated(ray)}
-            energy = sum(map(breakup.energy_of, clusters)) + sum(system.limit(*p) for p in parted)
-            if energy <= max(highest, breakup.threshold + breakup.error):
-                channels.append(Channel(rays, clusters, energy))
+        clusters = layout.clusters(rays)
+        bound = all(len(cluster) == 1 or cluster in goal.clusters for cluster in clusters)
+        if bound and breakup.parted(clusters) <= max(highest, breakup.threshold + breakup.error):
+            channels.append(Channel(rays, clusters, breakup.parted(clusters)))
     return channels
 
 

@@ -15,7 +15,7 @@ from .preconditioner import base_level
 from .sampling import GAUSS_POINTS, rule
 
 WALL_ZONE = 0.25  # the outer share of a ray, whose weight tells what its wall costs
-_WALL_MARGIN = 3.0
+_WALL_MARGIN = 10.0  # a wall in a gap is nearer than it seems, by about the size of the clusters
 _LEAST_DECAYS = 1e-2  # across the zone; it keeps the cost of a state at the threshold finite
 _MOST_DECAYS = 8.0  # a steeper fall is not trusted, since the nodes do not follow it
 
@@ -84,11 +84,11 @@ def zone_weights(parts: Iterable[tuple[Patch, Iterable[Array]]]) -> dict[Ray, Ar
     return totals
 
 
-def wall_costs(weights: Array, length: float, kappa: float, rates: Array) -> Array:
+def wall_costs(weights: Array, length: float, rates: Array, kappas: Array) -> Array:
     """A bound on what a wall adds to each energy, if the states decay at least at these rates.
 
     With u = A sinh(k (length - t)) it adds kappa k A^2 / 2, and the zone's weight tells A.
     """
     zone = WALL_ZONE * length
     y = np.clip(2 * rates * zone, _LEAST_DECAYS, _MOST_DECAYS)
-    return _WALL_MARGIN * weights * kappa * y**2 / (2 * zone**2 * (np.sinh(y) - y))
+    return _WALL_MARGIN * weights * kappas * y**2 / (2 * zone**2 * (np.sinh(y) - y))

@@ -74,7 +74,7 @@ def _look(task: Task) -> OrderedStates:
     typical = breakup.threshold - _TYPICAL_BINDING * breakup.scale
     # The exchanges leave only some of the waves that the gaps can hold.
     nodes = ((goal.count or 1) / len(task.symmetries.kept)) ** (1 / 3) + 1
-    energy = max(plan.level(nodes, typical) for plan in task.plans.values())
+    energy = min(plan.level(nodes, typical) for plan in task.plans.values())
     bottom = min(plan.energies[0] for plan in task.plans.values())
     level, accuracy = None, _ROUGH_ACCURACY * min(breakup.scale, abs(energy - bottom) or math.inf)
     for _ in range(_LOOKS):

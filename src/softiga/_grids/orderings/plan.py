@@ -3,7 +3,9 @@
 The constants only set where refinement starts. The error bar judges where it ends.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +22,7 @@ from .preconditioner import free_energy
 _POINTS = np.append(0, 2.0 ** (np.arange(-20 * 8, 40 * 8) / 8))  # times a natural length
 # A state fits once it has decayed so many times. It is then raised by a thousandth of its binding.
 _LEAST_DECAYS = 4
-_WALL_COST = 12  # kappa k^2 exp(-2 decays) times this bounds what a wall costs, with its margin
+_WALL_COST = 100  # kappa k^2 exp(-2 decays) times this bounds what a wall costs, with its margin
 _LONGEST = 1e8  # over the knee
 _KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
 # The degree that gives about four digits: this many, and more for each radian of the finest wave.
@@ -48,6 +50,7 @@ class RayPlan:
             (system.potentials[i, j], system.origin[i] - system.origin[j], system.kappa(i, j))
             for i, j in layout.separated(ray)
         ]
+        self._ways = np.array(sorted(set(self._ways_out(layout, ray)))).T
         self._free = free_energy(system)
         features = [v.outline.x - offset for v, offset, _ in self._pairs]
         t = np.concatenate([math.sqrt(self.kappa / breakup.scale) * _POINTS, *features])
@@ -66,12 +69,33 @@ class RayPlan:
     def _phases(self, rates: Array) -> Array:
         return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
 
-    def _rates(self, energy: float) -> Array:
-        return np.sqrt(np.maximum(self.energies - energy, 0) / self.kappa)
+    def _ways_out(self, layout: PatchLayout, ray: Ray) -> Iterator[tuple[float, float]]:
+        """For each set of gaps that may open with this one: what that adds to the energy, and the
+        kappa of the two clusters beside the ray. A light one can decay more slowly than the whole.
+        """
+        breakup, system = self._goal.breakup, layout.system
+        patches = (patch for patch in layout.patches if ray in patch)
+        chains = {c for p in patches for n in (1, 2, 3) for c in itertools.combinations(p, n)}
+        for rays in (chain for chain in chains if ray in chain):
+            if all(breakup.channels[other] < math.inf for other in rays if other != ray):
+                clusters, at = layout.clusters(rays), rays.index(ray)
+                kappa = sum(0.5 / sum(system.masses[i] for i in c) for c in clusters[at : at + 2])
+                extra = breakup.parted(clusters) - self.channel if self.channel < math.inf else 0.0
+                yield max(extra, 0.0), kappa
 
-    def rates_at(self, t: float, energies: Array) -> Array:
-        """How fast states of these energies decay from t on, at the least."""
-        return np.sqrt(np.maximum(np.interp(t, self.t, self.energies) - energies, 0) / self.kappa)
+    def _decay(self, heights: Array) -> tuple[Array, Array]:
+        """The least rate k at these heights of the potential above a state, and its kappa."""
+        extras, kappas = self._ways[:, :, np.newaxis]
+        rates = np.sqrt(np.maximum(heights + extras, 0) / kappas)
+        slowest = rates.argmin(axis=0)
+        return rates.min(axis=0), kappas[slowest, 0]
+
+    def _rates(self, energy: float) -> Array:
+        return self._decay(self.energies - energy)[0]
+
+    def decay_at(self, t: float, energies: Array) -> tuple[Array, Array]:
+        """How fast states of these energies decay from t on, at the least; and with which kappa."""
+        return self._decay(np.interp(t, self.t, self.energies) - energies)
 
     def level(self, nodes: float, highest: float) -> float:
         """The energy of a wave with so many nodes along the ray, by the WKB rule; or `highest`."""
@@ -83,8 +107,8 @@ class RayPlan:
 
     def length(self, energy: float, cost: float) -> float:
         """Where a wall costs a state of that energy no more than `cost`."""
-        rates = self._rates(energy)
-        needed = np.log1p(_WALL_COST * self.kappa * rates**2 / cost) / 2
+        rates, kappas = self._decay(self.energies - energy)
+        needed = np.log1p(_WALL_COST * kappas * rates**2 / cost) / 2
         spare = self._phases(rates) - np.maximum(needed, _LEAST_DECAYS)
         if not (spare > 0).any():
             return float(self.t[-1])

@@ -134,19 +134,20 @@ class OrderedStates:
         return indicators.mesh_errors(self._parts, self._task.gaps(self.states.energies))
 
     @cached_property
-    def _rates(self) -> dict[Ray, Array]:
+    def _decays(self) -> dict[Ray, tuple[Array, Array]]:
+        """In the zone of each wall, as `RayPlan.decay_at` gives them."""
         share, energies = 1 - indicators.WALL_ZONE, self.states.energies
         plans = self._task.plans.items()
         return {
-            ray: plan.rates_at(share * self.sizes.lengths[ray], energies) for ray, plan in plans
+            ray: plan.decay_at(share * self.sizes.lengths[ray], energies) for ray, plan in plans
         }
 
     @cached_property
     def _wall_costs(self) -> dict[Ray, Array]:
         weights, lengths = indicators.zone_weights(self._parts), self.sizes.lengths
         return {
-            ray: indicators.wall_costs(weights[ray], lengths[ray], plan.kappa, self._rates[ray])
-            for ray, plan in self._task.plans.items()
+            ray: indicators.wall_costs(weights[ray], lengths[ray], *decay)
+            for ray, decay in self._decays.items()
         }
 
     @cached_property
@@ -205,7 +206,7 @@ class OrderedStates:
         for ray, planned in task.lengths(energy).items():
             length = old.lengths[ray]
             move = wall_move(
-                self._wall_costs[ray], allowance.walls / len(task.plans), self._rates[ray]
+                self._wall_costs[ray], allowance.walls / len(task.plans), self._decays[ray][0]
             )
             if move:
                 length += min(max(move, (_WORTH_MOVING - 1) * length), _LONGEST_MOVE * length)
