@@ -53,7 +53,7 @@ def solve(
         tolerance: absolute, on each energy; 1e-8 by default, or with units about 1e-8 of the
             zero-point energy. If it is not reached the result has `converged` False and a notice
             that says why.
-        progress: called with a line of text after each mesh.
+        progress: called with a line of text after each mesh, and within a long one.
         method: "grid" or "splines" to insist on one, as for a cross-check. "auto" takes the grid
             where it applies and should be quicker, and the splines if it does not converge.
 
@@ -169,7 +169,7 @@ def _four_bodies(
         return first_to_converge(_methods(part, 1, aim, "auto"), part, 1, aim, workers)[0]
 
     clusters = find_clusters(system, tolerance, ground_state, progress)
-    return bound_states(system, Orderings(), count, tolerance, workers, progress, clusters)
+    return bound_states(system, Orderings(progress), count, tolerance, workers, progress, clusters)
 
 
 def _in_box(

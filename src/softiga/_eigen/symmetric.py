@@ -15,6 +15,7 @@ from softiga._types import EPSILON, Array
 from .pencil import Eigenpairs
 
 _WELL_CONDITIONED = 1e-3  # least pivot of a block of unit vectors that one pass makes orthonormal
+_LAST_STEPS = 6  # so many of the lowest vectors keep theirs at a restart
 _DEPENDENT = 1e-10  # eigenvalue of a Gram matrix, below which a direction is round-off
 
 
@@ -85,7 +86,7 @@ class Subspace:
         self.operator, self.count, self._used = operator, 0, 0
         self.values, self._rotation = np.empty(0), np.empty((0, 0))
         self._stack = np.empty((2, 0, operator.size))  # the basis, and its image under H
-        self._projected = np.empty((0, 0))
+        self._projected, self._before = np.empty((0, 0)), np.empty((0, 0))
 
     def vectors(self) -> Array:
         """The lowest Ritz vectors and their images under H, in shape (2, count, unknowns)."""
@@ -133,20 +134,27 @@ class Subspace:
             self._stack[0, used:end] = block
             self._stack[1, used:end] = images = self.operator.apply(block)
             self._projected[used:end, :end] = images @ self._stack[0, :end].T
-            self._used = end
+            self._used, self._before = end, self._rotation
             self.values, self._rotation = lowest(self._projected[:end, :end], min(self.count, end))
         return end > used
 
     def _restart(self) -> None:
-        """Keep the Ritz vectors that are sought, and as many of the next, which speed them up."""
-        room, kept = 4 * self.count + 16, min(2 * self.count + 2, self._used)
+        """Keep the Ritz vectors that are sought, as many of the next, and their last step.
+
+        With that step the iteration goes on as conjugate gradients would (Stathopoulos's GD+k).
+        """
+        used, room = self._used, 4 * self.count + 16
+        kept, old = min(2 * self.count + 2, used), self._projected[:used, :used]
         stack, projected = np.empty((2, room, self.operator.size)), np.zeros((room, room))
         if kept:
-            values, rotation = lowest(self._projected[: self._used, : self._used], kept)
-            np.matmul(rotation, self._stack[:, : self._used], out=stack[:, :kept])
-            projected[:kept, :kept] = np.diag(values)
+            rotation, before = lowest(old, kept).vectors, self._before[:_LAST_STEPS]
+            steps = _orthonormal(np.pad(before, ((0, 0), (0, used - before.shape[1]))), rotation)
+            rotation, kept = np.vstack([rotation, steps]), kept + len(steps)
+            np.matmul(rotation, self._stack[:, :used], out=stack[:, :kept])
+            projected[:kept, :kept] = rotation @ (np.tril(old) + np.tril(old, -1).T) @ rotation.T
         self._stack, self._projected, self._used = stack, projected, kept
         self._rotation = np.eye(len(self.values), kept)
+        self._before = self._rotation[:0]
 
 
 def _orthonormal(block: Array, basis: Array) -> Array:

@@ -14,7 +14,7 @@ LONGEST_MOVE = 30  # of a wall on a stretched line, times its distance
 # Errors fall as exp(-exponent). Below the least, a grid is too coarse for that law to hold.
 _LEAST_EXPONENT, _MOST_EXPONENT = 12.0, -math.log(EPSILON)
 _FIRST_SHARE = 0.05  # of the tolerance; if the first grid is within it, the second confirms that
-_LEAST_GAIN = 1.15  # on the exponent, so that even from the least every error falls sixfold
+LEAST_GAIN = 1.15  # on the exponent, so that even from the least every error falls sixfold
 _MOST_GAIN = 2.0  # a coarse grid's indicator is not trusted further
 _WALL_MARGIN = 3.0
 _LEAST_DECAYS = 1e-3  # over the last gap; it keeps the cost of a state at the threshold finite
@@ -36,7 +36,7 @@ def gain(errors: Array, allowed: Array, kinetic: Array) -> float:
         )
         if error > aim
     ]
-    return min(max([_LEAST_GAIN, *needed]), _MOST_GAIN)
+    return min(max([LEAST_GAIN, *needed]), _MOST_GAIN)
 
 
 def wall_costs(densities: Array, gap: float, kappa: float, rates: Array) -> Array:

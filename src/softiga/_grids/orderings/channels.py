@@ -69,8 +69,10 @@ class Channel:
 def near_channels(goal: Goal[Any], symmetries: Symmetries) -> list[Channel]:
     """One of each set that the symmetries map onto each other."""
     layout, breakup = symmetries.layout, goal.breakup
-    system, channels, seen = layout.system, [], set[frozenset[Group]]()
-    highest = breakup.threshold + _NEAR * (free_energy(system) - breakup.threshold)
+    channels, seen = [], set[frozenset[Group]]()
+    highest = breakup.threshold + _NEAR * (
+        free_energy(breakup, breakup.threshold) - breakup.threshold
+    )
     chains = (c for p in symmetries.kept for n in (1, 2) for c in itertools.combinations(p, n))
     for rays in chains if breakup.threshold < math.inf else ():
         if frozenset(rays) in seen:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from softiga._types import Array
 
 from .axis import Axis
 from .patch import Patch
-from .preconditioner import base_level
 from .sampling import GAUSS_POINTS, rule
 
 WALL_ZONE = 0.25  # the outer share of a ray, whose weight tells what its wall costs
 _WALL_MARGIN = 10.0  # a wall in a gap is nearer than it seems, by about the size of the clusters
 _LEAST_DECAYS = 1e-2  # across the zone; it keeps the cost of a state at the threshold finite
+_KNEE_FACTORS = (1, 0.5, 2, 4, 8)
+_TRIAL_SHARE, _CLEARLY_BETTER = 0.75, 0.25  # of the degree, and of the loss at the present knee
 _MOST_DECAYS = 8.0  # a steeper fall is not trusted, since the nodes do not follow it
 
 
@@ -39,9 +41,10 @@ def _aliasing(patch: Patch, a: int) -> Array | None:
     (i, j), axis, system = patch.gaps[a], patch.axes[a], patch.layout.system
     if (v := system.potentials.get((i, j))) is None:
         return None
-    offset, base = system.origin[i] - system.origin[j], base_level(v)
-    # Higher up a wall a state is only the ripple between its nodes.
-    top = base + v.scale + patch.kappa[a, a] * (np.pi / axis.spacing(np.array(axis.knee))) ** 2
+    offset, spacing = system.origin[i] - system.origin[j], axis.spacing(np.array(axis.knee))
+    # Higher up a wall than the shortest wave can climb, a state is only the ripple between nodes.
+    top = v.minimum + patch.kappa[a, a] * (np.pi / spacing) ** 2
+    base = min(v.limits) if min(v.limits) < top else v.minimum  # a constant is not missed
     t, weights = rule(v, offset, axis)
     functions = axis.interpolation(t) / axis.roots
     exact = functions.T * (weights * (np.minimum(v(offset + t), top) - base)) @ functions
@@ -68,6 +71,29 @@ def mesh_errors(
                     if missed is not None:
                         errors[kind][n] += abs(np.vdot(fibres, missed @ fibres))
     return errors
+
+
+def better_knees(
+    parts: Iterable[tuple[Patch, Iterable[Array]]], gaps: dict[Ray, Array]
+) -> dict[Ray, float]:
+    """For each kind of ray, the knee at which a lower degree would lose the least of the states."""
+    axes, densities = {}, defaultdict[Ray, Any](float)
+    for patch, arrays in parts:
+        for a, ray in enumerate(patch.rays):
+            kind, fibres = patch.layout.kinds[ray], np.hstack([_fibres(u, a) for u in arrays])
+            axes[kind] = patch.axes[a], patch.kappa[a, a]
+            densities[kind] += fibres @ fibres.T
+    knees = {}
+    for kind, (axis, kappa) in axes.items():
+        unit, losses = np.eye(axis.degree + 1), []
+        energy = kappa * axis.stiffness + gaps[kind].min() * unit
+        for factor in _KNEE_FACTORS:
+            trial = Axis(round(_TRIAL_SHARE * axis.degree), axis.length, factor * axis.knee)
+            lost = unit - trial.onto(axis) @ axis.onto(trial)
+            losses.append(np.vdot(energy @ lost, lost @ densities[kind]))
+        clear = min(losses) < _CLEARLY_BETTER * losses[0]
+        knees[kind] = axis.knee * (_KNEE_FACTORS[np.argmin(losses)] if clear else 1)
+    return knees
 
 
 def zone_weights(parts: Iterable[tuple[Patch, Iterable[Array]]]) -> dict[Ray, Array]:

@@ -1,19 +1,21 @@
 """The grid of the orderings as a `Method`: how it comes to its first level."""
 
 import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from softiga._errors import ConvergenceError, InputError
+from softiga._grids.refining import LEAST_GAIN
 from softiga._method import AdaptedMesh, Goal, Unsuited
 from softiga._physics.breakup import Breakup
 from softiga._physics.orderings import PatchLayout
-from softiga._types import ParallelMap
+from softiga._types import ParallelMap, Progress
 
 from . import indicators
 from .patch import Axes
-from .states import OrderedStates, Sizes
+from .states import OrderedStates
 from .task import MOST_BYTES, Task
 
 _TYPICAL_BINDING = 0.02  # of the binding scale; a weaker state makes the walls move later
@@ -21,35 +23,38 @@ _LOOKS = 5  # solves on a coarse grid, until its box fits the energies that it g
 _FITTING = 0.75, 1.15  # the length that a box should have had over its own, if it is to be kept
 _ROUGH_ACCURACY = 1e-6  # of the binding scale, for the eigen-solver in a first look
 _FIRST_DIGITS = 4  # about what the degree of a first look gives
-_SECOND_LEVEL = 1.15  # no error bar comes without one that is this much finer
-_FINER = 1.08
+_FINER = 1.08  # from one try at the clusters to the next
 
 
+@dataclass(frozen=True)
 class Orderings:
     """For four bodies. The ground states of their parts come from the methods for fewer."""
 
+    progress: Progress | None
     name = "grid"
 
     def first(self, goal: Goal[Any], parallel_map: ParallelMap) -> OrderedStates:
-        task = Task(goal, parallel_map)
+        task = Task(goal, parallel_map, self.progress)
         try:
             return _search(task) if goal.search_depth else _look(task)
         except Unsuited as cause:
-            raise ConvergenceError(
-                f"{cause}: ask for fewer states, or bring the masses nearer together"
-            ) from None
+            advice = (
+                "ask for fewer states, soften any hard wall, or bring the masses nearer together"
+            )
+            raise ConvergenceError(f"{cause}: {advice}") from None
 
     def no_mesh(self, breakup: Breakup) -> AdaptedMesh:
         return AdaptedMesh(0, PatchLayout(breakup.system).name, (), 0)
 
 
-def _sizes(task: Task, energy: float, fineness: float = 1.0) -> Sizes:
-    return Sizes(energy, task.lengths(energy), dict.fromkeys(task.plans, fineness))
+def _planned(task: Task, energy: float, fineness: float = 1.0) -> Axes:
+    lengths = task.lengths(energy)
+    return {ray: plan.axis(energy, lengths[ray], fineness) for ray, plan in task.plans.items()}
 
 
-def _within_limits(task: Task, sizes: Sizes) -> Axes:
-    """The axes. The problem is refused if they leave no room for a second level."""
-    finer = _sizes(task, sizes.energy, _SECOND_LEVEL * max(sizes.fineness.values())).axes(task)
+def _check_room(task: Task, axes: Axes) -> None:
+    """Refuse a problem whose first axes leave no room for the finer ones of an error bar."""
+    finer = {ray: replace(a, degree=math.ceil(LEAST_GAIN * a.degree)) for ray, a in axes.items()}
     states = [task.goal.count or 1]
     if not task.fits(finer, states):
         degree, memory = max(axis.degree for axis in finer.values()), task.memory(finer, states)
@@ -65,7 +70,6 @@ def _within_limits(task: Task, sizes: Sizes) -> Axes:
             f"the grid for this problem would need {need}: {advice}, impose any statistics, or "
             "widen the narrowest feature of the potentials"
         )
-    return sizes.axes(task)
 
 
 def _look(task: Task) -> OrderedStates:
@@ -78,8 +82,8 @@ def _look(task: Task) -> OrderedStates:
     bottom = min(plan.energies[0] for plan in task.plans.values())
     level, accuracy = None, _ROUGH_ACCURACY * min(breakup.scale, abs(energy - bottom) or math.inf)
     for _ in range(_LOOKS):
-        sizes = _sizes(task, energy)
-        level = OrderedStates(task, sizes, _within_limits(task, sizes), level, accuracy)
+        _check_room(task, axes := _planned(task, energy))
+        level = OrderedStates(task, energy, axes, level, accuracy)
         if level.sought is None:
             if energy >= typical:
                 break
@@ -87,7 +91,10 @@ def _look(task: Task) -> OrderedStates:
             continue
         # A state that is barely bound on so coarse a grid may not be bound at all.
         energy = min(level.sought, typical if not breakup.endless else math.inf)
-        shares = [length / sizes.lengths[ray] for ray, length in task.lengths(energy).items()]
+        due = [(axis, axes[ray]) for ray, axis in _planned(task, energy).items()]
+        shares = [new.length / old.length for new, old in due]
+        if goal.count != 1:  # an excited state that is yet unseen may have shorter waves
+            shares += [max(new.degree / old.degree, 1) for new, old in due]
         if _FITTING[0] < min(shares) and max(shares) < _FITTING[1]:
             break
     assert level is not None
@@ -104,8 +111,7 @@ def _search(task: Task) -> OrderedStates:
     energy, gaps = breakup.threshold - depth, task.gaps(np.array([breakup.threshold]))
     fineness = max(1.0, math.log10(breakup.scale / depth) / _FIRST_DIGITS)
     while True:
-        sizes = _sizes(task, energy, fineness)
-        axes = _within_limits(task, sizes)
+        _check_room(task, axes := _planned(task, energy, fineness))
         errors = [
             indicators.mesh_errors(
                 ((p, [u]) for p, u in channel.states(goal, task.layout, axes)), gaps
@@ -114,5 +120,5 @@ def _search(task: Task) -> OrderedStates:
             if channel.energy < breakup.threshold + _TYPICAL_BINDING * breakup.scale
         ]
         if all(sum(each.values()) < depth for each in errors):
-            return OrderedStates(task, sizes, axes)
+            return OrderedStates(task, energy, axes)
         fineness *= _FINER

@@ -3,6 +3,7 @@
 The constants only set where refinement starts. The error bar judges where it ends.
 """
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ _LONGEST = 1e8  # over the knee
 _KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
 # The degree that gives about four digits: this many, and more for each radian of the finest wave.
 _LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
+_STEEPEST = 4  # radians on the way to a wall; no grid follows a state into a much harder one
 _TRAVELLING, _DYING = 0.6, 0.3  # what a radian of a true wave counts beside one of a feature
 
 
@@ -51,7 +53,6 @@ class RayPlan:
             for i, j in layout.separated(ray)
         ]
         self._ways = np.array(sorted(set(self._ways_out(layout, ray)))).T
-        self._free = free_energy(system)
         features = [v.outline.x - offset for v, offset, _ in self._pairs]
         t = np.concatenate([math.sqrt(self.kappa / breakup.scale) * _POINTS, *features])
         self.t = np.unique(t[t >= 0])
@@ -99,11 +100,16 @@ class RayPlan:
 
     def level(self, nodes: float, highest: float) -> float:
         """The energy of a wave with so many nodes along the ray, by the WKB rule; or `highest`."""
-        for energy in np.unique(self.energies[self.energies < highest]):
-            waves = np.sqrt(np.maximum(energy - self.energies, 0) / self.kappa)
-            if waves[:-1] @ np.diff(self.t) > math.pi * nodes:
-                return float(energy)
-        return highest
+        boxes = self.energies[0] + self.kappa / self.t[1:] ** 2  # for a flat bottom
+        trials = np.union1d(self.energies, boxes)
+
+        def phase(energy: float) -> float:
+            return np.sqrt(np.maximum(energy - self.energies[:-1], 0) / self.kappa) @ np.diff(
+                self.t
+            )
+
+        at = bisect.bisect(trials, math.pi * nodes, key=phase)
+        return min(float(trials[at]), highest) if at < len(trials) else highest
 
     def length(self, energy: float, cost: float) -> float:
         """Where a wall costs a state of that energy no more than `cost`."""
@@ -131,18 +137,23 @@ class RayPlan:
                 finest = np.maximum(finest, 1 / (self.t / 2 + 2 * kappa / v.attraction))
         return finest
 
-    def axis(self, energy: float, length: float, fineness: float) -> Axis:
+    def axis(self, energy: float, length: float, fineness: float = 1.0) -> Axis:
         """For states up to an energy, with `fineness` times the degree of a first look."""
         near = self.t < length
         t, rates = self.t[near], self._rates(energy)[near]
         decays = self._phases(self._rates(energy))[near]
         left = 1 - decays / max(decays[-1], _LEAST_DECAYS)  # of the digits that a state has there
         waves = np.sqrt(np.maximum(energy - self.energies[near], 0) / self.kappa)
-        depth = max(abs(self._free - energy), self._goal.breakup.scale * (self.channel < math.inf))
+        breakup = self._goal.breakup
+        depth = max(
+            abs(free_energy(breakup, energy) - energy), breakup.scale * (self.channel < math.inf)
+        )
+        depth = min(depth, max(energy - breakup.floor_of(range(breakup.system.bodies)), 0))
         kappa = max(kappa for _, _, kappa in self._pairs)
         clusters = 1 / (t / 2 + math.sqrt(kappa / depth)) if depth else 0 * t
         features = -_least_ahead(-left * self._features[near])
-        demand = np.max([_TRAVELLING * waves, _DYING * left * rates, clusters, features], axis=0)
+        dying = np.minimum(_DYING * left * rates, _STEEPEST / np.maximum(t, length / _LONGEST))
+        demand = np.max([_TRAVELLING * waves, dying, clusters, features], axis=0)
 
         def radians(knee: float) -> float:
             """Of the finest wave, as a Chebyshev series would see it."""

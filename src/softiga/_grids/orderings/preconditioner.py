@@ -7,30 +7,37 @@ sides is carried back inside. Without those steps at held joins, the jumps that 
 would cost a factor of the squared degree in the condition number.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 import numpy as np
 from scipy import sparse
 
-from softiga._physics.survey.surveyed_potential import SurveyedPotential
-from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._physics.breakup import Breakup
 from softiga._splines.tensor import along
-from softiga._types import Array
+from softiga._types import Array, Pair
 
 from .grid import Grid
 from .patch import Patch
 from .symmetry import Character
 
 
-def base_level(v: SurveyedPotential) -> float:
-    """The model has what a potential exceeds this by."""
-    return min(v.limits) if min(v.limits) < np.inf else v.minimum
+def base_levels(breakup: Breakup, energy: float) -> dict[Pair, float]:
+    """For states up to an energy: the model has what each potential exceeds its level by.
+
+    That is its limit, or the bottom of a trap. A well that is deep for the states counts as a trap.
+    """
+    system = breakup.system
+    headroom = 2 * max(energy - breakup.floor_of(range(system.bodies)), 0)
+    return {
+        pair: min(*v.limits, v.minimum + headroom) if min(v.limits) < np.inf else v.minimum
+        for pair, v in system.potentials.items()
+    }
 
 
-def free_energy(system: SurveyedSystem) -> float:
-    """The zero of the model: the energy at which no pair attracts."""
-    return sum(base_level(system.potentials[pair]) for pair in system.interacting)
+def free_energy(breakup: Breakup, energy: float) -> float:
+    """The zero of the model: the sum of those levels, at which no pair attracts."""
+    return sum(map(base_levels(breakup, energy).__getitem__, breakup.system.interacting))
 
 
 class _Diagonalised:
@@ -64,11 +71,11 @@ class _Model:
         excess: the rise of the potential that the model lacks, and `diagonal` the model's own.
     """
 
-    def __init__(self, patch: Patch, character: Character) -> None:
+    def __init__(self, patch: Patch, character: Character, bases: Mapping[Pair, float]) -> None:
         system, rises = patch.layout.system, [np.zeros(size) for size in patch.shape]
         whole_rise = np.zeros(patch.shape)
         for pair, between in patch.pairs():
-            rise = np.maximum(patch.pair_potential(*pair) - base_level(system.potentials[pair]), 0)
+            rise = np.maximum(patch.pair_potential(*pair) - bases[pair], 0)
             whole_rise += rise
             for a in between:
                 line = np.moveaxis(rise, a, 0)[:, 0, 0]
@@ -118,9 +125,15 @@ class Preconditioner:
         zero_point: the model's lowest energy, without the shift.
     """
 
-    def __init__(self, grid: Grid, character: Character, spreading: sparse.csr_array) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        character: Character,
+        spreading: sparse.csr_array,
+        bases: Mapping[Pair, float],
+    ) -> None:
         self._grid, self._spreading = grid, spreading
-        self._models = models = [_Model(patch, character) for patch in grid.patches]
+        self._models = models = [_Model(patch, character, bases) for patch in grid.patches]
         self.zero_point = min(float(model.free.energies.min()) for model in models)
         self._joins = np.flatnonzero(grid.joined([model.on_joins for model in models]))
         # Each side of a join has a say in the mean by how stiff it is.

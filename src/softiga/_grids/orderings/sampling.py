@@ -15,6 +15,8 @@ from .marginals import Marginal
 # V is cut off at this many times the kinetic energy of the shortest wave. No state gets so high up
 # a wall, and the round-off of a higher one would drown the levels.
 _TALLEST = 1e3
+# A step is cut off sooner, as a state then enters it by just a tenth of the spacing that places it.
+_TALLEST_STEP = 10
 GAUSS_POINTS = 6  # between two nodes or cuts
 
 
@@ -44,8 +46,9 @@ def sampled(v: SurveyedPotential, kappa: float, offset: float, axes: Sequence[Ax
     if not len(steps):
         return values
     spacing = max(axis.spacing(np.minimum(steps - offset, axis.length / 2)).max() for axis in axes)
-    if np.ptp(values) * spacing**2 > kappa * np.pi**2:
-        return values
+    shortest = kappa * (np.pi / spacing) ** 2  # the kinetic energy of the shortest wave there
+    if np.ptp(values) > shortest:
+        return np.minimum(values, v.minimum + _TALLEST_STEP * shortest)
     whole = Axis(2 * max(axis.degree for axis in axes), float(total.max()), finest.knee)
     t, weights = rule(v, offset, whole)
     rest = (v(offset + t) - values.flat[-1]) * weights

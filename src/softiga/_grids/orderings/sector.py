@@ -1,7 +1,6 @@
 """H on the functions of one symmetry, as the eigen-solver takes it."""
 
 import itertools
-import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -16,7 +15,7 @@ from softiga._types import Array
 from .channels import Channel, Pole
 from .grid import Grid
 from .patch import Patch
-from .preconditioner import Preconditioner, free_energy
+from .preconditioner import Preconditioner, base_levels, free_energy
 from .symmetry import Character
 
 _SPARE_TRIALS = 2
@@ -29,10 +28,14 @@ class Sector:
     def __init__(
         self,
         goal: Goal[Any],
+        energy: float,
         grid: Grid,
         character: Character,
         channels: Mapping[Channel, Sequence[tuple[Patch, Array]]],
+        tick: Callable[[int], None],
     ) -> None:
+        """For states up to about `energy`. `tick` is told the size at each product with H."""
+        self._tick, self._energy, self._free = tick, energy, free_energy(goal.breakup, energy)
         self._goal, self._grid, self.character, self._channels = goal, grid, character, channels
         self._system, self._spreading = grid.layout.system, grid.spreading(character)
         self.size, self.parity = self._spreading.shape[1], character.parity
@@ -51,6 +54,7 @@ class Sector:
     def apply(self, block: Array) -> Array:
         images = np.empty_like(block)
         for n, vector in enumerate(block):
+            self._tick(self.size)
             images[n] = self.vector(list(map(Patch.apply, self._grid.patches, self.arrays(vector))))
         return images
 
@@ -65,7 +69,8 @@ class Sector:
 
     @cached_property
     def _model(self) -> Preconditioner:
-        return Preconditioner(self._grid, self.character, self._spreading)
+        bases = base_levels(self._goal.breakup, self._energy)
+        return Preconditioner(self._grid, self.character, self._spreading, bases)
 
     @cached_property
     def _poles(self) -> list[Pole]:
@@ -80,8 +85,7 @@ class Sector:
             vars(self).pop(name, None)
 
     def _shifts(self, energies: Array) -> Array:
-        threshold, free = self._goal.breakup.threshold, free_energy(self._system)
-        return np.maximum((max(free, threshold) if threshold < math.inf else free) - energies, 0)
+        return np.maximum(self._free - energies, 0)
 
     def preconditioner(self, energies: Array) -> Callable[[Array], Array]:
         def precondition(block: Array) -> Array:
@@ -108,7 +112,7 @@ class Sector:
         ]
         envelope = grid.joined(envelopes) @ abs(self._spreading)
         block = np.random.default_rng(self.size).normal(size=(count, self.size)) * envelope
-        shift = float(self._shifts(np.array(self._goal.cutoff)))
+        shift = float(self._shifts(np.array(self._energy)))
         for _ in range(_SMOOTHINGS):
             block = np.array([self._model(vector, shift) for vector in block])
             block = np.linalg.qr(block.T)[0].T

@@ -1,14 +1,12 @@
 """The states on one set of axes, and the way from them to finer ones."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from softiga._errors import check_number_of_states
-from softiga._grids.refining import ROUND_OFF, gain, wall_move
+from softiga._grids.refining import LEAST_GAIN, ROUND_OFF, gain, wall_move
 from softiga._grids.sectors import Search, merged
 from softiga._method import AdaptedMesh, Allowance, ErrorTerms, Unsuited
 from softiga._physics.orderings import Ray
@@ -16,6 +14,7 @@ from softiga._splines.tensor import kronecker
 from softiga._types import Array
 
 from . import indicators
+from .axis import Axis
 from .grid import Grid
 from .patch import Axes, Patch
 from .sector import Sector
@@ -25,41 +24,35 @@ from .wave_functions import OrderedWaveFunctions
 _STEPS = 3000  # of either iteration; 20 to 100 are usual, and ten times that at large mass ratios
 _MOST_GAIN = 1.45  # on a degree, which triples the unknowns
 _STEP_GAIN = 1.3  # across a step errors fall as a low power of the degree
+_FAR_OFF = 1e4  # times what is allowed, for an indicator
 _LONGEST_MOVE = 3  # of a wall, times its distance
-_WORTH_MOVING = 1.1
+_WORTH_MOVING = 1.1  # a wall moves by at least this factor
+_STRAIGHT = 4  # a knee at so many lengths leaves an axis as good as unstretched
 _GONE = 1e-16  # of the binding scale; a wall would cost a state no more where it is taken as 0
 
 
-@dataclass(frozen=True)
-class Sizes:
-    """For states up to `energy`: the length of each kind of ray, and the factor on its degree."""
-
-    energy: float
-    lengths: Mapping[Ray, float]
-    fineness: Mapping[Ray, float]
-
-    def axes(self, task: Task) -> Axes:
-        return {
-            ray: plan.axis(self.energy, self.lengths[ray], self.fineness[ray])
-            for ray, plan in task.plans.items()
-        }
-
-
 class OrderedStates:
-    """An `Approximation`. With a looser `accuracy` than the goal's, it is only a first look."""
+    """An `Approximation`, on axes that were planned for states up to an `energy`.
+
+    With an `accuracy` for the eigen-solver in place of the goal's, it is only a first look.
+    """
 
     def __init__(
         self,
         task: Task,
-        sizes: Sizes,
+        energy: float,
         axes: Axes,
         coarser: "OrderedStates | None" = None,
         accuracy: float = 0.0,
     ) -> None:
-        self._task, self.sizes, self._accuracy, goal = task, sizes, accuracy, task.goal
+        self._task, self._energy, self._accuracy, goal = task, energy, accuracy, task.goal
+        self._lengths = {ray: axis.length for ray, axis in axes.items()}
         self._grid = grid = Grid(task.symmetries, axes)
         channels = {c: list(c.states(goal, task.layout, axes)) for c in task.channels}
-        self._sectors = [Sector(goal, grid, each, channels) for each in task.symmetries.characters]
+        self._sectors = [
+            Sector(goal, energy, grid, each, channels, task.tick)
+            for each in task.symmetries.characters
+        ]
         accuracy = max(accuracy, goal.eigenvalue_accuracy) * task.softness
         search = Search(
             goal, self._sectors, goal.count, goal.cutoff, accuracy, task.parallel_map, _STEPS
@@ -97,9 +90,7 @@ class OrderedStates:
         if (energy := self.sought) is None:
             return False
         plans = self._task.plans.items()
-        return all(
-            p.length(energy, math.inf) <= _WORTH_MOVING * self.sizes.lengths[r] for r, p in plans
-        )
+        return all(p.length(energy, math.inf) <= _WORTH_MOVING * self._lengths[r] for r, p in plans)
 
     @cached_property
     def _arrays(self) -> list[list[Array]]:
@@ -129,22 +120,24 @@ class OrderedStates:
     def _parts(self) -> list[tuple[Patch, list[Array]]]:
         return [(p, [state[n] for state in self._arrays]) for n, p in enumerate(self._grid.patches)]
 
+    @property
+    def _gaps(self) -> dict[Ray, Array]:
+        return self._task.gaps(self.states.energies)
+
     @cached_property
     def _mesh_errors(self) -> dict[Ray, Array]:
-        return indicators.mesh_errors(self._parts, self._task.gaps(self.states.energies))
+        return indicators.mesh_errors(self._parts, self._gaps)
 
     @cached_property
     def _decays(self) -> dict[Ray, tuple[Array, Array]]:
         """In the zone of each wall, as `RayPlan.decay_at` gives them."""
         share, energies = 1 - indicators.WALL_ZONE, self.states.energies
         plans = self._task.plans.items()
-        return {
-            ray: plan.decay_at(share * self.sizes.lengths[ray], energies) for ray, plan in plans
-        }
+        return {ray: plan.decay_at(share * self._lengths[ray], energies) for ray, plan in plans}
 
     @cached_property
     def _wall_costs(self) -> dict[Ray, Array]:
-        weights, lengths = indicators.zone_weights(self._parts), self.sizes.lengths
+        weights, lengths = indicators.zone_weights(self._parts), self._lengths
         return {
             ray: indicators.wall_costs(weights[ray], lengths[ray], *decay)
             for ray, decay in self._decays.items()
@@ -172,45 +165,71 @@ class OrderedStates:
 
     def refined(self, allowance: Allowance) -> "OrderedStates | None":
         task, (energy, lengths) = self._task, self._next_box(allowance)
-        allowed, fineness = allowance.mesh / len(task.plans), {}
-        for ray, errors in self._mesh_errors.items():
-            factor = min(gain(errors, allowed, self.states.kinetic), _MOST_GAIN)
-            fineness[ray] = self.sizes.fineness[ray] * (
-                _STEP_GAIN if task.layout.steps_across else factor
+        allowed, rough = allowance.mesh / len(task.plans), task.layout.steps_across
+        gains = {
+            ray: _STEP_GAIN
+            if rough
+            else min(gain(errors, allowed, self.states.kinetic), _MOST_GAIN)
+            for ray, errors in self._mesh_errors.items()
+        }
+        if not rough and (self.error_terms.mesh > _FAR_OFF * allowance.mesh).any():
+            # The next level is not the last, so the axes that are ahead can wait for the others.
+            ahead = (
+                ray for ray, errors in self._mesh_errors.items() if (errors < allowed / 30).all()
+            )
+            gains |= dict.fromkeys(ahead, 1.0)
+        knees = {ray: axis.knee for ray, axis in self._grid.axes.items()}
+        if self._counted or self._task.goal.search_depth is None:  # else unseen states count too
+            knees |= (
+                {}
+                if rough or not self._arrays
+                else indicators.better_knees(self._parts, self._gaps)
             )
         states = [len(found.vectors) for found in self._found]
-        least = {ray: value * gain(*np.empty((3, 0))) for ray, value in self.sizes.fineness.items()}
-        for trial in (fineness, least)[: 1 if task.layout.steps_across else 2]:
-            sizes = Sizes(energy, lengths, trial)
-            if task.fits(axes := sizes.axes(task), states):
+        for factors in (gains, gains if rough else dict.fromkeys(gains, LEAST_GAIN)):
+            axes = {
+                ray: self._finer(ray, factor, energy, lengths[ray], knees[ray])
+                for ray, factor in factors.items()
+            }
+            if task.fits(axes, states):
                 try:
-                    return OrderedStates(task, sizes, axes, self)
+                    return OrderedStates(task, energy, axes, self)
                 except Unsuited:
                     return None
         return None
 
+    def _finer(self, ray: Ray, factor: float, energy: float, length: float, knee: float) -> Axis:
+        """With that factor on the nodes near the states. A longer ray takes more besides."""
+        old, plan = self._grid.axes[ray], self._task.plans[ray]
+        if length != old.length:
+            highest = energy if self._too_few else min(energy, self._energy)
+            planned = plan.axis(self._energy, old.length), plan.axis(highest, length)
+            factor *= planned[1].degree / planned[0].degree
+        return Axis(math.ceil(factor * old.degree), length, min(knee, _STRAIGHT * length))
+
     def _next_box(self, allowance: Allowance) -> tuple[float, dict[Ray, float]]:
         """The energy to plan for, and the lengths of the rays."""
-        task, old, energies = self._task, self.sizes, self.states.energies
+        task, energies = self._task, self.states.energies
         threshold = task.goal.breakup.threshold
         if self._too_few:  # the next states of an endless series are far less bound
-            energy = threshold - (threshold - max([old.energy, *energies])) / 4
+            energy = threshold - (threshold - max([self._energy, *energies])) / 4
         elif self._counted and len(energies):  # a search is over, and needs its long box no more
             energy = float(energies[: task.goal.count][-1])
         else:
-            energy = old.energy if self.sought is None else self.sought
+            energy = self._energy if self.sought is None else self.sought
         searched = (
-            task.goal.search_depth is not None and old.energy >= threshold - task.goal.search_depth
+            task.goal.search_depth is not None
+            and self._energy >= threshold - task.goal.search_depth
         )
         lengths = {}
         for ray, planned in task.lengths(energy).items():
-            length = old.lengths[ray]
+            length = self._lengths[ray]
             move = wall_move(
                 self._wall_costs[ray], allowance.walls / len(task.plans), self._decays[ray][0]
             )
             if move:
                 length += min(max(move, (_WORTH_MOVING - 1) * length), _LONGEST_MOVE * length)
-            elif searched and energy < old.energy:
+            elif searched and energy < self._energy:
                 length = min(length, planned)
             lengths[ray] = planned if planned > _WORTH_MOVING * length else length
         return energy, lengths

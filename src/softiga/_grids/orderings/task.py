@@ -1,5 +1,6 @@
 """What stays the same from one level to the next, and the limits on a level's size."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from softiga._method import Goal
 from softiga._physics.orderings import PatchLayout, Ray
-from softiga._types import Array, ParallelMap
+from softiga._types import Array, ParallelMap, Progress
 
 from .channels import near_channels
 from .grid import local_size
@@ -21,6 +22,7 @@ _BYTES = 200, 130, 300, 170
 MOST_DEGREE = 120
 # Across a step more nodes gain little, so a solve stops where it would take minutes.
 _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE_ACROSS_STEPS = 8e5, 64
+_QUIET_SECONDS = 10
 _WALL_SHARE = 0.01  # of the tolerance, for the walls of all kinds of rays together
 
 
@@ -33,8 +35,11 @@ class Task:
         rounding: the distance between the particles at the origin, in natural lengths.
     """
 
-    def __init__(self, goal: Goal[Any], parallel_map: ParallelMap) -> None:
+    def __init__(
+        self, goal: Goal[Any], parallel_map: ParallelMap, progress: Progress | None
+    ) -> None:
         self.goal, self.parallel_map = goal, parallel_map
+        self._progress, self._products, self._told = progress, 0, time.monotonic()
         self.layout = layout = PatchLayout(goal.breakup.system)
         layout.check_contacts()
         self.symmetries = Symmetries(layout)
@@ -48,6 +53,13 @@ class Task:
             np.linalg.eigvalsh(kappas / roots[:, np.newaxis] / roots[..., np.newaxis]).min()
         )
         self.rounding = np.ptp(layout.system.origin) * np.sqrt(goal.breakup.scale) / roots.min()
+
+    def tick(self, unknowns: int) -> None:
+        """Count a product with H, and now and then show that a long level is under way."""
+        self._products += 1
+        if self._progress and time.monotonic() - self._told > _QUIET_SECONDS:
+            self._told = time.monotonic()
+            self._progress(f"iterating on {unknowns} unknowns: {self._products} products so far")
 
     def lengths(self, energy: float) -> dict[Ray, float]:
         """Of each kind of ray, for states up to an energy."""
