@@ -1,4 +1,4 @@
-# What the four further studies must show. paper.yaml explains the keys. `published` is a value
+# What the five further studies must show. paper.yaml explains the keys. `published` is a value
 # from the literature or from theory; where a row says "stored", it is our own.
 
 - &all
@@ -89,3 +89,24 @@
     - {id: condition_quadratic, rows: {degree: 2}, published: 14/15, tolerance: 5.4e-4}
     - {id: condition_cubic, rows: {degree: 3}, published: 62/63, tolerance: 2.8e-4}
     - {id: condition_quartic, rows: {degree: 4}, published: 254/255, tolerance: 2.2e-4}
+
+- data: third_heavy
+  published: 0
+  tolerance: 0
+  basis: it is a count
+  rows: {shape: well}
+  claims:
+    - {id: third_heavy_states_stay, says: States of three heavy particles that a greater ratio unbinds, column: miscount}
+    - {id: third_heavy_bosons_1, says: The stored number of states of heavy bosons at ratio 1, rows: {statistics: boson, mass_ratio: 1}, column: count, published: 1}
+    - {id: third_heavy_bosons_32, says: The same at ratio 32, rows: {statistics: boson, mass_ratio: 32}, column: count, published: 4}
+    - {id: third_heavy_fermions_1, says: Three heavy fermions do not bind at ratio 1, rows: {statistics: fermion, mass_ratio: 1}, column: count}
+    - {id: third_heavy_fermions_32, says: Their stored number of states at ratio 32, rows: {statistics: fermion, mass_ratio: 32}, column: count, published: 2}
+    - {id: third_heavy_fermions_odd, says: The ground state of the fermions is odd, rows: {statistics: fermion, state: 0}, column: parity, published: -1, basis: it is a sign}
+
+- <<: *all
+  data: third_heavy
+  rows: {shape: contact}
+  claims:
+    - {id: tetramer_equation_agrees, says: With contacts the integral equation gives the same energies within their bars, rows: {mass_ratio: [1.85, 2.2]}, column: disagreement, share_below: 1}
+    - {id: tetramer_onset_settled, says: Leaving out a point moves the extrapolated onset by less than 1e-3, column: onset_error, share_below: 1e-3}
+    - {id: tetramer_onset, says: The stored mass ratio at which three heavy fermions first bind, column: onset, published: 1.761, tolerance: 1e-3, basis: it is the bound on the extrapolation's last change}

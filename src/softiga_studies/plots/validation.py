@@ -11,11 +11,11 @@ _FLOOR = 1e-17
 
 def draw(data: pd.DataFrame, _: Spec) -> Figure:
     """A point for each state at each tolerance. The error bar holds below the diagonal."""
-    figure, panels = style.panels(2, 6.9, rows=2, sharex=True, sharey=True)
+    figure, panels = style.panels(3, 5.6, rows=2, sharex=True, sharey=True)
     ends, sources = [_FLOOR / 2, 2 * data["estimate"].max()], sorted(set(data["source"]))
     entries = {}
     for axes, ((method, bodies), part) in zip(
-        panels, data.groupby(["method", "bodies"]), strict=True
+        panels, data.groupby(["method", "bodies"]), strict=False
     ):
         for source, points in part.groupby("source"):
             estimate, true = (
@@ -30,6 +30,7 @@ def draw(data: pd.DataFrame, _: Spec) -> Figure:
         title += f"{energies} energies of {part['case'].nunique()} problems"
         axes.set(xlabel="estimated error", ylabel="true error", title=title, xlim=ends, ylim=ends)
         axes.label_outer()
+    panels[-1].axis("off")  # the splines take no four bodies
     entries["true = estimated"] = diagonal
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=3)
+    panels[-1].legend(entries.values(), entries, loc="center", fontsize=8, handletextpad=0.2)
     return figure
