@@ -10,7 +10,7 @@ from scipy.interpolate import BSpline, NdBSpline
 
 from softiga._physics import jacobi
 from softiga._quadrature import gauss
-from softiga._types import Array, Pair
+from softiga._types import EPSILON, Array, Pair
 
 from .axis import greville
 from .marginals import along_lines
@@ -39,6 +39,11 @@ class PatchSpline:
     origin: Array
     directions: Array
     coefficients: Array
+
+    def slopes(self, form: Array) -> Array:
+        """Those of form . q along each t. One that is 0 but for round-off is made so."""
+        slopes = form @ self.directions
+        return slopes * (np.abs(slopes) > 16 * EPSILON * (np.abs(form) @ np.abs(self.directions)))
 
 
 class SplineWaveFunctions:
@@ -87,9 +92,7 @@ class SplineWaveFunctions:
         for piece in self._pieces:
             coefficients = np.ascontiguousarray(piece.coefficients[..., state])
             spline = NdBSpline(piece.knots, coefficients, piece.degree)
-            slopes = form @ piece.directions
-            slopes[np.abs(slopes) < 1e-14] = 0  # or round-off would tilt a line off an edge
-            total += along_lines(spline, slopes, x - form @ piece.origin)
+            total += along_lines(spline, piece.slopes(form), x - form @ piece.origin)
         return total
 
     def extents(self, share: float) -> Array:
@@ -183,7 +186,7 @@ def _expectations(
 ) -> Array:
     """One patch's part of <f(form . q)>, in shape (forms, states). It is exact for a square."""
     nodes = [np.unique(knots) for knots in piece.knots]
-    lines = [(float(form @ piece.origin), form @ piece.directions, f) for form, f in forms]
+    lines = [(float(form @ piece.origin), piece.slopes(form), f) for form, f in forms]
     for offset, slopes, function in lines:
         if hasattr(function, "cuts") and np.count_nonzero(slopes) == 1:
             a = np.flatnonzero(slopes)[0]
