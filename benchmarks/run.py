@@ -8,6 +8,7 @@ The tables are printed and written to results/benchmark/, and the plot to figure
 import json
 from pathlib import Path
 
+import four_bodies
 import pandas as pd
 from contenders import CONTENDERS, WORKS
 from matplotlib.figure import Figure
@@ -82,6 +83,8 @@ def main() -> None:
     style.save(lambda: draw(races), ROOT / "figures/benchmark.png")
     kept("fragility", fragility(ladders))
     kept("methods", both_methods())
+    for name, frame in four_bodies.tables():
+        kept(name, frame)
     kept("ratios", ratios(races, kept("large", large_solves()), kept("workflow", overheads())))
 
 

@@ -106,3 +106,16 @@ def test_a_result_of_one_coordinate_keeps_its_space_and_potential(name):
     density = step * result.wavefunction(0, r[1:]) ** 2
     assert density.sum() == pytest.approx(1, abs=1e-6)
     assert density @ potential(r[1:]) == pytest.approx(result.potential[0], rel=1e-6)
+
+
+def test_three_in_a_well_keep_their_trap_channel_and_densities():
+    result = load(DATA / "result_5_three_in_a_well.npz")
+    assert result.system == System([1, 1, 1], {}, "fermion", external=Shape("poschl_teller", 6))
+    assert result.channel == ((0, 1, 2), (3,))
+    assert abs(result.energies + 7) <= result.errors
+    assert result.wavefunction(0, 0, 1, -1) == pytest.approx(-result.wavefunction(0, 1, 0, -1))
+    assert 3 * result.expectation("-6*sech(x)^2", (1, 0)) == pytest.approx(
+        result.potential, abs=1e-2
+    )
+    # At x = 0 just the first and third orbitals are there, with the densities 15/16 and 3/16.
+    assert result.density(0, 0) == pytest.approx(18 / 16, abs=1e-2)

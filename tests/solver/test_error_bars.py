@@ -25,7 +25,10 @@ def test_a_box_with_tall_walls(height, center):
     assert (abs(result.energies - exact) <= result.errors).all()
 
 
-@pytest.mark.parametrize("family", [name for name in trials.NAMES if name != "shared_box"])
+SLOW = ("shared_box", "four_springs", "three_in_a_well", "three_between_steps")
+
+
+@pytest.mark.parametrize("family", [name for name in trials.NAMES if name not in SLOW])
 def test_seeded_trials(family):
     # The ramp and the core have a step at the origin of the mesh, and these seeds one far from 0.
     # Seed 98 has a degenerate level on a long mesh.

@@ -108,6 +108,7 @@ class Pole:
             entries = [x.ravel() for x in np.broadcast_arrays(factor * state, rows, nodes)]
             local += sparse.csr_array((entries[0], (entries[1], entries[2])), local.shape)
         self._waves = local @ spreading
+        self._columns = self._waves.T
         weight = float(self._waves.power(2).sum(axis=1).max())
         self._scale = 1 / weight if weight > _VANISHES else 0.0
         self._modes = [axis.held_modes[1] for axis in axes]
@@ -119,4 +120,4 @@ class Pole:
         loads = (self._waves @ residual).reshape(self._shape)
         amplitudes = kronecker([modes.T for modes in self._modes], loads)
         amplitudes *= self._scale / (self._energies - energy)
-        return kronecker(self._modes, amplitudes).ravel() @ self._waves
+        return self._columns @ kronecker(self._modes, amplitudes).ravel()

@@ -147,6 +147,7 @@ class Preconditioner:
         self._sharing = sparse.csr_array(
             (say / joining.data, joining.indices, joining.indptr), joining.shape
         )
+        self._transposes = spreading.T, joining.T, self._sharing.T
         # Where walls of oblique pairs dwarf the model, K is scaled down to the true diagonal.
         squares = spreading.power(2).T
         diagonal = squares @ grid.joined([model.diagonal for model in models])
@@ -155,16 +156,17 @@ class Preconditioner:
 
     def __call__(self, residual: Array, shift: float) -> Array:
         grid, models, joins = self._grid, self._models, self._joins
+        gathering, summing, averaging = self._transposes
         loads = grid.split(self._spreading @ (self._scales * residual))
         local = np.zeros(len(grid.weights))
         if len(joins):
             left = [m.unload_inside(load, shift) for m, load in zip(models, loads, strict=True)]
-            local[joins] = self._sharing @ (grid.joined(left)[joins] @ self._joining)
+            local[joins] = self._sharing @ (summing @ grid.joined(left)[joins])
             free = [m.free.solve(x, shift) for m, x in zip(models, grid.split(local), strict=True)]
-            local[joins] = self._joining @ (grid.joined(free)[joins] @ self._sharing)
+            local[joins] = self._joining @ (averaging @ grid.joined(free)[joins])
         each = zip(models, loads, grid.split(local), strict=True)
         solved = [model.solve_inside(load, edge, shift) for model, load, edge in each]
-        return self._scales * (grid.joined(solved) @ self._spreading)
+        return self._scales * (gathering @ grid.joined(solved))
 
     def noise(self, random: np.random.Generator, shift: float) -> Array:
         """Its covariance is the model, which is at least the inverse of K."""

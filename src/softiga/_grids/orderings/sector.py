@@ -38,6 +38,7 @@ class Sector:
         self._tick, self._energy, self._free = tick, energy, free_energy(goal.breakup, energy)
         self._goal, self._grid, self.character, self._channels = goal, grid, character, channels
         self._system, self._spreading = grid.layout.system, grid.spreading(character)
+        self._gathering = self._spreading.T
         self.size, self.parity = self._spreading.shape[1], character.parity
         swaps = (self._system.swap(*group[:2]) for group in self._system.groups)
         signs = {character.signs[swap, False] for swap in swaps} or {NO_STATISTICS}
@@ -49,7 +50,7 @@ class Sector:
 
     def vector(self, arrays: Sequence[Array]) -> Array:
         """The nearest to some arrays."""
-        return self._grid.joined(arrays) @ self._spreading
+        return self._gathering @ self._grid.joined(arrays)
 
     def apply(self, block: Array) -> Array:
         images = np.empty_like(block)
