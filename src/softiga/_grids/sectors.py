@@ -74,6 +74,8 @@ class Search:
         count: the number of states, or None for all below the cutoff.
         cutoff: a state counts as bound below it.
         accuracy: as `Goal.eigenvalue_accuracy`.
+        steps: the most that either iteration may take.
+        room: the bytes that the subspaces may take.
         top: all states below it are sought.
     """
 
@@ -84,6 +86,7 @@ class Search:
     accuracy: float
     parallel_map: ParallelMap
     steps: int = _STEPS
+    room: float = _MOST_BYTES
 
     def __post_init__(self) -> None:
         self._subspaces = [Subspace(sector) for sector in self.sectors]
@@ -109,7 +112,7 @@ class Search:
         ]
 
     def _seek(self, blocks: Sequence[Array], prove: bool) -> None:
-        check_memory(sum(map(len, blocks)), self.sectors[0].size)
+        check_memory(sum(map(len, blocks)), self.sectors[0].size, self.room)
         list(self._map(Subspace.seek_more, self._subspaces, blocks))
         self._converge()
         unproven = list(range(len(self.sectors))) if prove else []
@@ -137,7 +140,7 @@ class Search:
             raise Unsuited("more states are asked for than its first grid shows")
         sought = sum(np.count_nonzero(values < self.top) for values in bounds)
         check_number_of_states(int(sought), self.count)
-        check_memory(int(sought), self.sectors[0].size)
+        check_memory(int(sought), self.sectors[0].size, self.room)
 
     def _converge(self) -> None:
         def converge(subspace: Subspace) -> None:
@@ -174,9 +177,9 @@ class Search:
         return bool(2 * errors.max() < self.top - wanted[-1])
 
 
-def check_memory(states: float, unknowns: int) -> None:
+def check_memory(states: float, unknowns: int, room: float = _MOST_BYTES) -> None:
     """Refuse so many states in sectors of that size, if their subspaces would not fit."""
-    if _BYTES_A_NUMBER * states * unknowns > _MOST_BYTES:
+    if _BYTES_A_NUMBER * states * unknowns > room:
         raise Unsuited(f"{states:.0f} states would need more than {_MOST_BYTES / 1e9:g} GB")
 
 

@@ -43,7 +43,9 @@ def compute(spec: Spec, _: Tables) -> pd.DataFrame:
     for case in GROUPS[spec["group"]]():
         answer = case.answer()
         kind = ("two_body", "three_body", "four_body")[each_method.bodies(case.system) - 2]
-        for nominal in spec.get(kind, spec["three_body"]):  # an older config lacks the last
+        for nominal in spec[
+            kind if kind in spec else "three_body"
+        ]:  # an older config lacks the last
             results = each_method.results(case.system, case.states, nominal * case.scale)
             frames += [_compared(case, nominal, result, *answer) for result in results]
     return pd.concat(frames)

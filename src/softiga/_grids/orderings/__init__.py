@@ -2,6 +2,7 @@
 
 Each ordering of the particles is a `patch`, whose gaps each have one high-order `axis`. `symmetry`
 picks the orderings to keep, and `grid` joins them. A `sector` is H on one symmetry of that grid,
-with its `preconditioner` and the poles of its `channels`. `plan` sizes the axes, `indicators`
-judges them, and `states` is the level that the refinement loop sees: start reading there.
+with its `preconditioner` and the poles of its `channels`. `states` is the level that the refinement
+loop sees: start reading there. `plan` and `method` size its first axes, and `next_axes` the later
+ones, from the `judgement` of the last. `wave_functions` and `marginals` serve the result.
 """

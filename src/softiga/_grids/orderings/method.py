@@ -38,9 +38,7 @@ class Orderings:
         try:
             return _search(task) if goal.search_depth else _look(task)
         except Unsuited as cause:
-            advice = (
-                "ask for fewer states, soften any hard wall, or bring the masses nearer together"
-            )
+            advice = "ask for fewer states, soften any hard wall, or lessen the mass ratio"
             raise ConvergenceError(f"{cause}: {advice}") from None
 
     def no_mesh(self, breakup: Breakup) -> AdaptedMesh:
@@ -61,11 +59,9 @@ def _check_room(task: Task, axes: Axes) -> None:
         need = f"{memory / 1e9:.2g} GB, and the limit is {MOST_BYTES / 1e9:g} GB"
         if memory <= MOST_BYTES:
             need = f"{degree} nodes along a gap, which is past the limit"
-        advice = (
-            "set states to a number of those that exist"
-            if task.goal.search_depth
-            else "ask for fewer states"
-        )
+        advice = "ask for fewer states"
+        if task.goal.search_depth:
+            advice = "set states to a number of those that exist"
         raise InputError(
             f"the grid for this problem would need {need}: {advice}, impose any statistics, or "
             "widen the narrowest feature of the potentials"

@@ -104,9 +104,8 @@ class RayPlan:
         trials = np.union1d(self.energies, boxes)
 
         def phase(energy: float) -> float:
-            return np.sqrt(np.maximum(energy - self.energies[:-1], 0) / self.kappa) @ np.diff(
-                self.t
-            )
+            waves = np.sqrt(np.maximum(energy - self.energies[:-1], 0) / self.kappa)
+            return float(waves @ np.diff(self.t))
 
         at = bisect.bisect(trials, math.pi * nodes, key=phase)
         return min(float(trials[at]), highest) if at < len(trials) else highest

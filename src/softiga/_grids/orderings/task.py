@@ -79,6 +79,10 @@ class Task:
         counts = 1, len(self.symmetries.characters), sum(map(bool, states)), sum(states)
         return float(np.dot(_BYTES, counts)) * local_size(self.symmetries, axes)
 
+    def room(self, axes: Axes) -> float:
+        """The bytes that are left for states."""
+        return max(MOST_BYTES - self.memory(axes, [0]), 0)
+
     def fits(self, axes: Axes, states: Sequence[int]) -> bool:
         """Whether a level is within the limits."""
         degree, nodes = max(a.degree for a in axes.values()), local_size(self.symmetries, axes)
