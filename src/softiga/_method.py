@@ -94,7 +94,11 @@ class Goal(Generic[A]):
     @property
     def eigenvalue_accuracy(self) -> float:
         """What the eigen-solver must reach: a small part of the tolerance and the search depth."""
-        return 1e-3 * min(self.tolerance, self.search_depth or math.inf)
+        accuracy = 1e-3 * min(self.tolerance, self.search_depth or math.inf)
+        if self.breakup.system.bodies < 4 or self.cutoff == math.inf:
+            return accuracy
+        # Their bars must show that a state is bound, even one that lies just below the cutoff.
+        return min(accuracy, 0.02 * (self.breakup.threshold - self.cutoff))
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,6 +111,7 @@ def test_a_trap_can_be_swept(tmp_path):
         (f"masses: [1, 1]\n{TRAP}domain: [0, 1]", "not two in a trap"),
         ("masses: [1, 1]\nexternal: {3: {formula: x^2}}", "from 1 to 2"),
         ("masses: [1, 1]\nexternal: {1: {formula: x^2}, 01: {formula: x^2}}", "twice"),
+        ("masses: [1, 1]\nexternal: {²: {formula: x^2}}", "external: "),
         ("masses: [1, 1]\nexternal: {1: {formula: x^2}, shape: harmonic}", "one for each"),
         ("masses: [1, 1]\nexternal: {shape: harmonic, beta: 0,5}", "decimals with a point"),
         ("masses: [1, 1]\nexternal: {2: {formula: x^}}", "external.2: "),

@@ -85,6 +85,14 @@ def test_a_barely_bound_state_is_found_at_a_loose_tolerance_and_is_sure():
     assert result.channel == ((0, 1, 2), (3,))
 
 
+def test_a_tolerance_above_the_binding_still_shows_the_state_to_be_bound():
+    result = solve(
+        System(ONES, {}, "boson", potential=Shape("contact", 1e-3)), states=1, tolerance=1
+    )
+    holds(result, [-2.5e-6])
+    assert result.converged and result.energies[0] + result.errors[0] < result.threshold
+
+
 def test_three_heavy_fermions_bind_only_past_their_onset():
     assert not len(solve(heavy(1.7, "fermion")).energies)
     result = solve(heavy(4, "fermion"), tolerance=1e-6)

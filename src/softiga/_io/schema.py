@@ -55,15 +55,13 @@ def _terms(value: Any) -> Any:
 
 def _by_particle(value: Any) -> Any:
     """One potential for all particles has the key "". A map has numbers for its keys."""
-    if isinstance(value, Mapping) and any(str(key).strip().isdigit() for key in value):
-        if stray := [key for key in value if not str(key).strip().isdigit()]:
-            if None in value.values():  # a decimal comma, of which the potential's own check tells
-                return {"": value}
-            raise InputError(
-                f"give one potential, or one for each particle; not {stray[0]!r:.40} too"
-            )
-        return {str(key): each for key, each in value.items()}
-    return {"": value}
+    keys = list(value) if isinstance(value, Mapping) else []
+    stray = [key for key in keys if not re.fullmatch(r"\s*[0-9]{1,3}\s*", str(key))]
+    if stray == keys or (stray and None in value.values()):  # the last is a decimal comma
+        return {"": value}
+    if stray:
+        raise InputError(f"give one potential, or one for each particle; not {stray[0]!r:.40} too")
+    return {str(key): each for key, each in value.items()}
 
 
 def _words(value: Any) -> str | tuple[str, ...]:
