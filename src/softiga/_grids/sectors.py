@@ -74,7 +74,7 @@ class Search:
         count: the number of states, or None for all below the cutoff.
         cutoff: a state counts as bound below it.
         accuracy: as `Goal.eigenvalue_accuracy`.
-        steps: the most that either iteration may take.
+        steps: the most that either iteration may take, if not the usual.
         room: the bytes that the subspaces may take.
         top: all states below it are sought.
     """
@@ -85,7 +85,7 @@ class Search:
     cutoff: float
     accuracy: float
     parallel_map: ParallelMap
-    steps: int = _STEPS
+    steps: int | None = None
     room: float = _MOST_BYTES
 
     def __post_init__(self) -> None:
@@ -144,7 +144,7 @@ class Search:
 
     def _converge(self) -> None:
         def converge(subspace: Subspace) -> None:
-            subspace.converge(self.accuracy, self.top, self.steps)
+            subspace.converge(self.accuracy, self.top, self.steps or _STEPS)
 
         self._lower_top([subspace.values for subspace in self._subspaces])
         list(self._map(converge, self._subspaces))
@@ -156,7 +156,7 @@ class Search:
         subspace.keep(int(np.count_nonzero(subspace.values < self.top)))
         known = subspace.count
         random = np.random.default_rng([sector.size, known])
-        block = missed_state(subspace, self.top, random, self.steps)
+        block = missed_state(subspace, self.top, random, self.steps or _STEPS)
         if block is None:
             return False
         if not known:  # where there is one state, there may be many

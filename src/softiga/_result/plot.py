@@ -18,8 +18,9 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array, Pair
 
 from . import plot_distributions
-from .plot_style import COLOURS, COLUMNS, label, line, state_title
+from .plot_style import COLOURS, COLUMNS, label, line
 from .solution import Solution
+from .wording import unit_of
 
 MAX_PANELS = 12
 _TAIL = 3e-3  # of its peak: a state is shown until it is too small to see
@@ -237,7 +238,8 @@ def _wave_functions(figure: Any, result: Solution, system: SurveyedSystem, exten
     for state, axes in enumerate(panels.flat[:shown]):
         low, high = (_positions(result, state, extents[state]) if trapped else extents[state]).T
         grid = np.linspace(low, high, 2001 if system.bodies == 2 else 301, axis=1)
-        axes.set_title(**state_title(result, state))
+        energy = f"{result.energies[state]:.6g}{unit_of(result.system, 'energy', ' {}')}"
+        axes.set_title(f"state {state}, $E$ = {energy}", fontsize=9 if result.system.units else 10)
         if len(grid) == 1:
             axes.axhline(0, color="0.8", linewidth=0.8)
             axes.plot(grid[0], result.wavefunction(state, grid[0]), color=COLOURS[0])

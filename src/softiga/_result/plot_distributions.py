@@ -11,7 +11,7 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array
 
 from . import distributions
-from .plot_style import COLUMNS, label, line, state_title
+from .plot_style import COLUMNS, label, line
 from .solution import Solution
 
 _POINTS = {1: 1001, 2: 161, 3: 101}  # by the number of coordinates, which each must integrate out
@@ -35,7 +35,7 @@ def draw(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) 
         ones = _curves([(i,) for i in distributions.moving(given)], alike)
         curves = {name: distributions.position(given, i) for name, (i,) in ones.items()}
         _panel(column[0], result, state, curves, extents[state])
-        column[0].set_title(**state_title(result, state))
+        column[0].set_title(f"densities of state {state}", fontsize=10)
         column[0].set(xlabel=label(result, place, "length"), ylabel="density")
         if len(column) > 1:
             twos = _curves(list(itertools.combinations(range(1, given.bodies + 1), 2)), alike)

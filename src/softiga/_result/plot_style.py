@@ -19,9 +19,3 @@ def label(result: Solution, symbol: str, kind: str) -> str:
     """Of an axis, with its unit."""
     plain = r"  ($\hbar = 1$)" if kind == "energy" else ""
     return symbol + (unit_of(result.system, kind, "  ({})") or plain)
-
-
-def state_title(result: Solution, state: int) -> dict[str, Any]:
-    """The arguments of `set_title`."""
-    energy = f"{result.energies[state]:.6g}{unit_of(result.system, 'energy', ' {}')}"
-    return {"label": f"state {state}, $E$ = {energy}", "fontsize": 9 if result.system.units else 10}
