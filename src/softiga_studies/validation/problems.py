@@ -14,8 +14,8 @@ from . import exact, written_out
 from .case import Case, exactly
 
 _ALL_PAIRS = ((1, 2), (1, 3), (2, 3))
-# Relative. The first level of the box lies further than this above the threshold, and among
-# others so close that to converge it would take minutes.
+# The first level of the box lies further than this above the threshold, and among others so close
+# that to converge it would take minutes.
 _COUNTING_RESIDUAL = 1e-4
 
 
