@@ -38,7 +38,6 @@ class Breakup:
 
     Attributes:
         bound: the pairs that bind, in either order.
-        triples: of four bodies, the groups of three that bind.
         channels: the lowest energy of each group's channel; inf if a wall closes it.
         threshold: the lowest of them, where the continuum starts.
         error: a bound on the error of the threshold.
@@ -51,10 +50,11 @@ class Breakup:
         triples: Mapping[Group, GroundState] | None = None,
         doubt: float = 0.0,
     ) -> None:
-        """`doubt` is the binding that a part may have although none was found."""
-        self.system, self.triples = system, triples or {}
+        """Four bodies also have `triples` that bind. A part that seems not to may by `doubt`."""
+        self.system = system
         self.bound = {**bound, **{(j, i): state for (i, j), state in bound.items()}}
-        self._states = {frozenset(pair): state for pair, state in bound.items()} | {**self.triples}
+        self._states = {frozenset(pair): state for pair, state in bound.items()}
+        self._states |= triples or {}
         self._splits = self._split(frozenset(range(system.bodies)))
         self.channels = {group: channel.energy for group, channel in self._splits.items()}
         self.threshold = min(self.channels.values())

@@ -91,7 +91,7 @@ def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, f
     far = np.where(v.x < v.center, *v.limits)
     felt = v.x[np.isfinite(far) & (np.abs(v(v.x) - far) > 0.1 * v.scale)]
     reach = 2 * np.abs(felt - v.center).max(initial=0 if len(extents) else v.unit / 2)
-    ends = np.sort(extents * form[:, np.newaxis], axis=-1).sum(axis=1)
+    ends = plot_distributions.span(extents, form)
     if len(form) > 1 and len(felt):
         ends = np.clip(ends, v.center - _WELL_WINDOW * reach, v.center + _WELL_WINDOW * reach)
     points = [*ends.ravel(), v.center - reach, v.center + reach]

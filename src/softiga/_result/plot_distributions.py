@@ -64,8 +64,8 @@ def _curves(members: list[Any], alike: list[tuple[int, ...]]) -> dict[str, Any]:
 
 
 def span(box: Array, form: Array) -> Array:
-    """The least and greatest value of form . q in a box of Jacobi coordinates."""
-    return np.sort(box * form[:, np.newaxis]).sum(axis=0)
+    """The least and greatest value of form . q in a box of Jacobi coordinates, or in each box."""
+    return np.sort(box * form[:, np.newaxis]).sum(axis=-2)
 
 
 def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], box: Array) -> None:

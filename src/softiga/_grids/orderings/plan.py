@@ -138,9 +138,8 @@ class RayPlan:
 
     def axis(self, energy: float, length: float, fineness: float = 1.0) -> Axis:
         """For states up to an energy, with `fineness` times the degree of a first look."""
-        near = self.t < length
-        t, rates = self.t[near], self._rates(energy)[near]
-        decays = self._phases(self._rates(energy))[near]
+        near, rates = self.t < length, self._rates(energy)
+        t, decays, rates = self.t[near], self._phases(rates)[near], rates[near]
         left = 1 - decays / max(decays[-1], _LEAST_DECAYS)  # of the digits that a state has there
         waves = np.sqrt(np.maximum(energy - self.energies[near], 0) / self.kappa)
         breakup = self._goal.breakup
