@@ -53,6 +53,16 @@ def test_two_in_a_well_can_leave_it_and_take_a_given_mesh():
     assert given.energies == pytest.approx([-2.5], abs=1e-4)
 
 
+def test_an_anion_has_one_state_though_its_nucleus_has_a_long_tail():
+    """The answer is the uniform grid's, which shares no mesh or search with the splines."""
+    pull, push = Shape("soft_coulomb", 1), Shape("soft_coulomb", -1)
+    anion = System([1, 1], {}, "boson", potential=push, external=pull)
+    every = solve(anion, tolerance=1e-6)
+    lowest = solve(anion, states=1, tolerance=1e-6, method="grid")
+    assert every.converged and len(every.energies) == 1
+    assert abs(every.energies - lowest.energies) <= every.errors + lowest.errors
+
+
 def test_two_in_a_contact_that_is_their_trap():
     result = solve(System([1, 1], external=Shape("contact")))
     assert (abs(result.energies + 1) <= result.errors).all() and len(result.energies) == 1

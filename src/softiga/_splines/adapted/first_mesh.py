@@ -190,9 +190,19 @@ class _RayPlan:
     def _top_energy(self) -> float:
         """The potential up to which the wanted states reach along this ray, by the WKB rule."""
         count, limit, widths = self.goal.count, self._highest_possible(), np.gradient(self.t)
-        phase = self._wave_numbers(limit - _ENERGY_BLUR * abs(limit)) @ widths
+
+        def phase_up_to(energy: float) -> float:
+            return float(self._wave_numbers(energy - _ENERGY_BLUR * abs(energy)) @ widths)
+
+        phase = phase_up_to(limit)
         if count is None:
             most = MAX_STATES_OF_ONE_COORDINATE if self.layout.system.bodies == 2 else MAX_STATES
+            breakup = self.goal.breakup
+            above = breakup.channels[self.ray] - breakup.threshold
+            if phase > math.pi * most and 0 < above < math.inf:
+                # The series of a higher channel, as of both electrons of an anion, is not bound.
+                limit = min(limit, apart(self.layout.system, self.ray) - above)
+                phase = phase_up_to(limit)
             check_number_of_states(int(_SURE_SHARE * phase / math.pi), None, most)
             return limit
         axes = len(self.layout.patches[0])
