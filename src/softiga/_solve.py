@@ -18,7 +18,8 @@ from ._accuracy.thresholds import find_breakup
 from ._eigen.threads import serial_blas
 from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, one_of, positive, whole
 from ._grids.method import grids
-from ._grids.orderings.method import Orderings
+from ._grids.nodal.method import Nodal
+from ._grids.orderings.states import OrderedStates
 from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
 from ._physics.potentials.formula import Formula
 from ._physics.potentials.sums import terms
@@ -169,7 +170,8 @@ def _four_bodies(
         return first_to_converge(_methods(part, 1, aim, "auto"), part, 1, aim, workers)[0]
 
     clusters = find_clusters(system, tolerance, ground_state, progress)
-    return bound_states(system, Orderings(progress), count, tolerance, workers, progress, clusters)
+    method = Nodal(OrderedStates, progress)
+    return bound_states(system, method, count, tolerance, workers, progress, clusters)
 
 
 def _in_box(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from softiga import Discretization, InputError, Shape, System, solve
+from softiga._grids.nodal import task as nodal_task
 from softiga._grids.orderings import sector, task
 from softiga_studies.validation import exact, exact_trapped, sine_cube, tetramer_equation
 
@@ -133,14 +134,14 @@ def test_a_step_is_named_and_its_bar_holds(monkeypatch):
 
 
 def test_a_weak_binding_that_outgrows_the_memory_is_named(monkeypatch):
-    monkeypatch.setattr(task, "MOST_BYTES", 1e8)
+    monkeypatch.setattr(nodal_task, "MOST_BYTES", 1e8)
     result = solve(heavy(2, "fermion"), tolerance=1e-12)
     assert len(result.energies) == 1
     assert not result.converged and "weakly bound" in result.notices[0]
 
 
 def test_a_long_level_shows_progress(monkeypatch):
-    monkeypatch.setattr(task, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(nodal_task, "_QUIET_SECONDS", 0)
     lines = []
     solve(System(ONES, {}, "boson", potential=GAUSSIAN), states=1, progress=lines.append)
     assert {line.split()[0] for line in lines} == {"threshold:", "iterating", "mesh"}

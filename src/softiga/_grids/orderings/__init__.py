@@ -1,8 +1,7 @@
-"""The grid for three coordinates: four bodies on a line, or three and a trap.
+"""The grid for four bodies on a line, or three and a trap. `nodal` drives it.
 
-Each ordering of the particles is a `patch`, whose gaps each have one high-order `axis`. `symmetry`
+Each ordering of the particles is a `patch`, whose gaps each have one high-order axis. `symmetry`
 picks the orderings to keep, and `grid` joins them. A `sector` is H on one symmetry of that grid,
 with its `preconditioner` and the poles of its `channels`. `states` is the level that the refinement
-loop sees: start reading there. `plan` and `method` size its first axes, and `next_axes` the later
-ones, from the `judgement` of the last. `wave_functions` and `marginals` serve the result.
+loop sees, with its `task` and `indicators`. `wave_functions` and `marginals` serve the result.
 """

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from softiga._grids.nodal.free_motion import free_energy
 from softiga._method import Goal
 from softiga._physics import jacobi
 from softiga._physics.orderings import PatchLayout, Rays
@@ -23,7 +24,6 @@ from softiga._types import Array
 
 from .grid import Grid
 from .patch import Axes, Patch
-from .preconditioner import free_energy
 from .symmetry import Character, Symmetries
 
 _NEAR = 0.25  # of the way from the threshold to where all particles are free

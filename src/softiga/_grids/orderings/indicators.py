@@ -6,20 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from softiga._grids.nodal.axis import Axis
+from softiga._grids.nodal.judgement import WALL_ZONE
 from softiga._physics.orderings import Ray
 from softiga._quadrature import gauss
 from softiga._types import Array
 
-from .axis import Axis
 from .patch import Patch
 from .sampling import GAUSS_POINTS, rule
 
-WALL_ZONE = 0.25  # the outer share of a ray, whose weight tells what its wall costs
-_WALL_MARGIN = 10.0  # a wall in a gap is nearer than it seems, by about the size of the clusters
-_LEAST_DECAYS = 1e-2  # across the zone; it keeps the cost of a state at the threshold finite
 _KNEE_FACTORS = (1, 0.5, 2, 4, 8)
 _TRIAL_SHARE, _CLEARLY_BETTER = 0.75, 0.25  # of the degree, and of the loss at the present knee
-_MOST_DECAYS = 8.0  # a steeper fall is not trusted, since the nodes do not follow it
 
 
 def _fibres(u: Array, a: int) -> Array:
@@ -108,13 +105,3 @@ def zone_weights(parts: Iterable[tuple[Patch, Iterable[Array]]]) -> dict[Ray, Ar
             kind = patch.layout.kinds[ray]
             totals[kind] = totals[kind] + [np.sum((factor @ _fibres(u, a)) ** 2) for u in arrays]
     return totals
-
-
-def wall_costs(weights: Array, length: float, rates: Array, kappas: Array) -> Array:
-    """A bound on what a wall adds to each energy, if the states decay at least at these rates.
-
-    With u = A sinh(k (length - t)) it adds kappa k A^2 / 2, and the zone's weight tells A.
-    """
-    zone = WALL_ZONE * length
-    y = np.clip(2 * rates * zone, _LEAST_DECAYS, _MOST_DECAYS)
-    return _WALL_MARGIN * weights * kappas * y**2 / (2 * zone**2 * (np.sinh(y) - y))

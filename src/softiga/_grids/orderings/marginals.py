@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from softiga._grids.nodal.axis import Axis
 from softiga._quadrature import unit_rule
 from softiga._types import Array
-
-from .axis import Axis
 
 _SPARE_POINTS = 4  # of a Gauss rule, beyond one for each node
 _CHUNK = 256  # points at a time, which keeps the work arrays within tens of MB

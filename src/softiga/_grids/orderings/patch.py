@@ -5,11 +5,11 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from softiga._grids.nodal.axis import Axis
 from softiga._physics.orderings import PatchLayout, Ray, Rays
 from softiga._splines.tensor import along
 from softiga._types import Array, Pair
 
-from .axis import Axis
 from .sampling import sampled
 
 Axes = Mapping[Ray, Axis]  # for each kind of ray

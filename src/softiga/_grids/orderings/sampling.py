@@ -5,11 +5,11 @@ from functools import reduce
 
 import numpy as np
 
+from softiga._grids.nodal.axis import Axis
 from softiga._physics.survey.surveyed_potential import SurveyedPotential
 from softiga._quadrature import gauss
 from softiga._types import Array
 
-from .axis import Axis
 from .marginals import Marginal
 
 # V is cut off at this many times the kinetic energy of the shortest wave. No state gets so high up

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from softiga._eigen.symmetric import sorted_by_symmetry
+from softiga._grids.nodal.free_motion import base_levels, free_energy
 from softiga._grids.sectors import Found, measured
 from softiga._method import NO_STATISTICS, Goal
 from softiga._types import Array
@@ -15,7 +16,7 @@ from softiga._types import Array
 from .channels import Channel, Pole
 from .grid import Grid
 from .patch import Patch
-from .preconditioner import Preconditioner, base_levels, free_energy
+from .preconditioner import Preconditioner
 from .symmetry import Character
 
 _SPARE_TRIALS = 2

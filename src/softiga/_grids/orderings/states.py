@@ -1,90 +1,43 @@
-"""The states on one set of axes, and whether their count stands."""
+"""The level of the orderings that the refinement loop sees."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from softiga._errors import check_number_of_states
-from softiga._grids.sectors import Search, merged
-from softiga._method import AdaptedMesh, Allowance, ErrorTerms, Unsuited
+from softiga._grids.nodal.axis import Axis
+from softiga._grids.nodal.level import Level
+from softiga._grids.nodal.next_axes import Step
+from softiga._physics.orderings import Ray
 from softiga._splines.tensor import kronecker
 from softiga._types import Array
 
-from .axis import Axis
+from . import indicators
 from .grid import Grid
-from .judgement import Judgement
-from .next_axes import WORTH_MOVING, Step
-from .patch import Axes
+from .patch import Axes, Patch
 from .sector import Sector
-from .task import Task
+from .task import OrderedTask
 from .wave_functions import OrderedWaveFunctions
 
-_STEPS = 3000  # of either iteration; 20 to 100 are usual, and ten times that at large mass ratios
 _GONE = 1e-16  # of the binding scale; a wall would cost a state no more where it is taken as 0
+_STRAIGHT = 4  # a knee at so many lengths leaves an axis as good as unstretched
 
 
-class OrderedStates:
-    """An `Approximation`, on axes that were planned for states up to an `energy`.
+class OrderedStates(Level[Sector]):
+    task_type = OrderedTask
 
-    With a `slack` for the eigen-solver in place of the goal's accuracy, it is only a first look.
-    """
-
-    def __init__(
-        self,
-        task: Task,
-        energy: float,
-        axes: Axes,
-        coarser: "OrderedStates | None" = None,
-        slack: float = 0.0,
-    ) -> None:
-        self._task, self._energy, self._slack, goal = task, energy, slack, task.goal
-        self._grid = grid = Grid(task.symmetries, axes)
-        channels = {c: list(c.states(goal, task.layout, axes)) for c in task.channels}
-        self._sectors = [
-            Sector(goal, energy, grid, each, channels, task.tick)
+    def _make_sectors(self) -> list[Sector]:
+        task, goal = self._task, self._task.goal
+        self._grid = Grid(task.symmetries, self._axes)
+        channels = {c: list(c.states(goal, task.layout, self._axes)) for c in task.channels}
+        return [
+            Sector(goal, self._energy, self._grid, each, channels, task.tick)
             for each in task.symmetries.characters
         ]
-        accuracy, room = max(slack, goal.eigenvalue_accuracy) * task.softness, task.room(axes)
-        search = Search(
-            goal, self._sectors, goal.count, goal.cutoff, accuracy, task.parallel_map, _STEPS, room
-        )
-        counted = coarser is not None and coarser._counted
-        found = search.run(coarser._moved_to(self) if coarser else None, prove=not counted)
-        for sector in self._sectors:
-            sector.release()
-        self._found = list(map(Sector.labelled, self._sectors, found))
-        self.states, order = merged(self._found)
-        check_number_of_states(len(order), goal.count)
-        owned = [(s, v) for s, f in zip(self._sectors, self._found, strict=True) for v in f.vectors]
-        self._vectors = [owned[n] for n in order]
-        self._counted: bool = counted or bool(coarser and self._confirms(coarser, search))
 
-    def _confirms(self, coarser: "OrderedStates", search: Search) -> bool:
-        """The count stands once two grids, each long enough for all that is sought, agree on it."""
-        if self._slack or not (coarser._holds_all() and self._holds_all()):
-            return False
-        if search.top < self._task.goal.cutoff:
-            return search.settles_the_count(self.states, self.error_terms)
-        return len(coarser._vectors) == len(self._vectors)
-
-    @property
-    def sought(self) -> float | None:
-        """The highest energy for which the box must have room; None while states are lacking."""
-        goal, energies = self._task.goal, self.states.energies
-        if goal.count and len(energies) >= goal.count:
-            return float(energies[goal.count - 1])
-        return goal.breakup.threshold - goal.search_depth if goal.search_depth else None
-
-    def _holds_all(self) -> bool:
-        energy, axes = self.sought, self._grid.axes
-        return energy is not None and all(
-            plan.length(energy, math.inf) <= WORTH_MOVING * axes[ray].length
-            for ray, plan in self._task.plans.items()
-        )
-
-    def _moved_to(self, finer: "OrderedStates") -> list[Array]:
-        """The vectors of each sector, interpolated."""
+    def _moved_to(self, finer: Self) -> list[Array]:
         patches = zip(self._grid.patches, finer._grid.patches, strict=True)
         matrices = [list(map(Axis.onto, p.axes, q.axes)) for p, q in patches]
         blocks = []
@@ -99,52 +52,38 @@ class OrderedStates:
         """For each state, lowest first, its array on each patch."""
         return [sector.arrays(vector) for sector, vector in self._vectors]
 
-    @cached_property
-    def _judgement(self) -> Judgement:
-        return Judgement(self._task, self._grid, self.states, self._arrays, self._slack)
-
     @property
-    def error_terms(self) -> ErrorTerms:
-        return self._judgement.terms
+    def _parts(self) -> list[tuple[Patch, list[Array]]]:
+        """Each patch, with the arrays of all states on it."""
+        return [(p, [state[n] for state in self._arrays]) for n, p in enumerate(self._grid.patches)]
 
-    @property
-    def mesh(self) -> AdaptedMesh:
-        layout, axes = self._task.layout, self._grid.axes
-        nodes = tuple(tuple(axes[layout.kinds[ray]].nodes.tolist()) for ray in layout.rays)
-        degree = max(axis.degree for axis in axes.values())
-        return AdaptedMesh(degree, layout.name, nodes, sum(s.size for s in self._sectors))
+    def _indicators(self) -> tuple[dict[Ray, Array], dict[Ray, Array]]:
+        gaps = self._task.gaps(self.states.energies)
+        return indicators.mesh_errors(self._parts, gaps), indicators.zone_weights(self._parts)
 
-    def refined(self, allowance: Allowance) -> "OrderedStates | None":
-        task, energy = self._task, self._next_energy(allowance)
-        seen = self._counted or task.goal.search_depth is None
-        step = Step(
-            task,
-            self._grid.axes,
-            self._energy,
-            energy,
-            seen,
-            self.states,
-            self._judgement,
-            allowance,
-        )
-        states = [len(found.vectors) for found in self._found]
-        axes = next((axes for axes in step.options() if task.fits(axes, states)), None)
-        try:
-            return None if axes is None else OrderedStates(task, energy, axes, self)
-        except Unsuited:
-            return None
+    def _next_axes(self, step: Step) -> Iterator[Axes]:
+        lengths, knees = step.lengths(), {ray: axis.knee for ray, axis in self._axes.items()}
+        if step.seen and len(self.states.energies) and not self._task.rough:
+            knees = indicators.better_knees(self._parts, self._task.gaps(self.states.energies))
+        for gains in step.gains():
+            yield {r: _next_axis(step, r, gains[r], lengths[r], knees[r]) for r in self._axes}
 
-    def _next_energy(self, allowance: Allowance) -> float:
-        goal, energies = self._task.goal, self.states.energies
-        if allowance.states_missing:  # the next ones of an endless series are far less bound
-            threshold = goal.breakup.threshold
-            return threshold - (threshold - max([self._energy, *energies])) / 4
-        if self._counted and len(energies):
-            return float(energies[: goal.count][-1])
-        return self._energy if self.sought is None else self.sought
+    def _nodes(self) -> list[Array]:
+        layout = self._task.layout
+        return [self._axes[layout.kinds[ray]].nodes for ray in layout.rays]
 
     def wave_functions(self, count: int) -> OrderedWaveFunctions:
         plans, cost = self._task.plans.values(), _GONE * self._task.goal.breakup.scale
         signs = [sector.character.signs for sector, _ in self._vectors[:count]]
         reaches = [max(p.length(e, cost) for p in plans) for e in self.states.energies[:count]]
         return OrderedWaveFunctions.of(self._grid, self._arrays[:count], signs, np.array(reaches))
+
+
+def _next_axis(step: Step, ray: Ray, factor: float, length: float, knee: float) -> Axis:
+    """With that factor on the nodes near the states. A longer ray takes more besides."""
+    old, plan = step.axes[ray], step.task.plans[ray]
+    if length != old.length:
+        factor *= (
+            plan.axis(step.highest, length).degree / plan.axis(step.planned, old.length).degree
+        )
+    return Axis(math.ceil(factor * old.degree), length, min(knee, _STRAIGHT * length))

@@ -1,50 +1,48 @@
-"""What stays the same from one level to the next, and the limits on a level's size."""
+"""The orderings that a goal keeps, the plans of their rays, and the size of their grids."""
 
-import time
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from softiga._grids.nodal.plan import RayPlan, WayOut
+from softiga._grids.nodal.task import TYPICAL_BINDING, Task
 from softiga._method import Goal
 from softiga._physics.orderings import PatchLayout, Ray
+from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array, ParallelMap, Progress
 
+from . import indicators
 from .channels import near_channels
 from .grid import local_size
 from .patch import Axes
-from .plan import RayPlan
 from .symmetry import Symmetries
 
-MOST_BYTES = 1.7e9  # with the imports and the levels before, a solve stays under 2 GB
 # For each local node: the grid, each sector, each of those that has a subspace, and each state.
 _BYTES = 200, 130, 300, 170
 MOST_DEGREE = 120
 # Across a step more nodes gain little, so a solve stops where it would take minutes.
 _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE_ACROSS_STEPS = 8e5, 64
-_QUIET_SECONDS = 10
-_WALL_SHARE = 0.01  # of the tolerance, for the walls of all kinds of rays together
+_FIRST_DIGITS = 4  # about what the degree of a first look gives
+_FINER = 1.08  # from one try at the clusters to the next
 
 
-class Task:
-    """A goal, with its orderings and a plan for each kind of ray.
-
-    Attributes:
-        softness: the least ratio of the kinetic energy to the preconditioner's, which has no cross
-            terms. The eigen-solver's estimate of its error is short by up to that.
-        rounding: the distance between the particles at the origin, in natural lengths.
-    """
+class OrderedTask(Task):
+    """For four bodies."""
 
     def __init__(
         self, goal: Goal[Any], parallel_map: ParallelMap, progress: Progress | None
     ) -> None:
-        self.goal, self.parallel_map = goal, parallel_map
-        self._progress, self._products, self._told = progress, 0, time.monotonic()
+        super().__init__(goal, parallel_map, progress)
         self.layout = layout = PatchLayout(goal.breakup.system)
         layout.check_contacts()
+        self.rough = layout.steps_across
         self.symmetries = Symmetries(layout)
         self.plans = {
-            ray: RayPlan(goal, layout, ray) for ray in dict.fromkeys(layout.kinds.values())
+            ray: RayPlan(goal, ray, layout.separated(ray), self._ways_out(ray))
+            for ray in dict.fromkeys(layout.kinds.values())
         }
         self.channels = near_channels(goal, self.symmetries)
         kappas = np.array([layout.kappa(patch) for patch in self.symmetries.kept])
@@ -54,18 +52,22 @@ class Task:
         )
         self.rounding = np.ptp(layout.system.origin) * np.sqrt(goal.breakup.scale) / roots.min()
 
-    def tick(self, unknowns: int) -> None:
-        """Count a product with H, and now and then show that a long level is under way."""
-        self._products += 1
-        if self._progress and time.monotonic() - self._told > _QUIET_SECONDS:
-            self._told = time.monotonic()
-            self._progress(f"iterating on {unknowns} unknowns: {self._products} products so far")
+    @staticmethod
+    def coordinates_of(system: SurveyedSystem) -> str:
+        return PatchLayout(system).name
 
-    def lengths(self, energy: float) -> dict[Ray, float]:
-        """Of each kind of ray, for states up to an energy."""
-        goal = self.goal
-        cost = _WALL_SHARE * min(goal.tolerance, goal.search_depth or np.inf) / len(self.plans)
-        return {ray: plan.length(energy, cost) for ray, plan in self.plans.items()}
+    def _ways_out(self, ray: Ray) -> Iterator[WayOut]:
+        """One for each set of gaps that may open with this one."""
+        breakup, layout = self.goal.breakup, self.layout
+        channel, masses = breakup.channels[ray], layout.system.masses
+        patches = (patch for patch in layout.patches if ray in patch)
+        chains = {c for p in patches for n in (1, 2, 3) for c in itertools.combinations(p, n)}
+        for rays in (chain for chain in chains if ray in chain):
+            if all(breakup.channels[other] < math.inf for other in rays if other != ray):
+                clusters, at = layout.clusters(rays), rays.index(ray)
+                kappa = sum(0.5 / sum(masses[i] for i in c) for c in clusters[at : at + 2])
+                extra = breakup.parted(clusters) - channel if channel < math.inf else 0.0
+                yield WayOut(max(extra, 0.0), kappa)
 
     def gaps(self, energies: Array) -> dict[Ray, Array]:
         """How far below the channel of each kind of ray some energies lie; 0 if it is closed."""
@@ -74,19 +76,37 @@ class Task:
             for ray, plan in self.plans.items()
         }
 
+    def first_energy(self, highest: float) -> float:
+        # The exchanges leave only some of the waves that the gaps can hold.
+        nodes = ((self.goal.count or 1) / len(self.symmetries.kept)) ** (1 / 3) + 1
+        return min(plan.level(nodes, highest) for plan in self.plans.values())
+
+    def planned(self, energy: float, fineness: float = 1.0) -> Axes:
+        lengths = self.lengths(energy)
+        return {ray: plan.axis(energy, lengths[ray], fineness) for ray, plan in self.plans.items()}
+
+    def searching(self, energy: float) -> Axes:
+        goal, breakup = self.goal, self.goal.breakup
+        depth, gaps = goal.search_depth or 0.0, self.gaps(np.array([breakup.threshold]))
+        fineness = max(1.0, math.log10(breakup.scale / depth) / _FIRST_DIGITS)
+        while self.leaves_room(axes := self.planned(energy, fineness)):
+            errors = [
+                indicators.mesh_errors(
+                    ((p, [u]) for p, u in channel.states(goal, self.layout, axes)), gaps
+                )
+                for channel in self.channels
+                if channel.energy < breakup.threshold + TYPICAL_BINDING * breakup.scale
+            ]
+            if all(sum(each.values()) < depth for each in errors):
+                break
+            fineness *= _FINER
+        return axes
+
     def memory(self, axes: Axes, states: Sequence[int]) -> float:
-        """In bytes, for so many states in each sector."""
         counts = 1, len(self.symmetries.characters), sum(map(bool, states)), sum(states)
         return float(np.dot(_BYTES, counts)) * local_size(self.symmetries, axes)
 
-    def room(self, axes: Axes) -> float:
-        """The bytes that are left for states."""
-        return max(MOST_BYTES - self.memory(axes, [0]), 0)
-
-    def fits(self, axes: Axes, states: Sequence[int]) -> bool:
-        """Whether a level is within the limits."""
+    def too_fine(self, axes: Axes) -> bool:
         degree, nodes = max(a.degree for a in axes.values()), local_size(self.symmetries, axes)
-        rough = degree > _MOST_DEGREE_ACROSS_STEPS or nodes > _MOST_NODES_ACROSS_STEPS
-        if degree > MOST_DEGREE or (rough and self.layout.steps_across):
-            return False
-        return self.memory(axes, states) <= MOST_BYTES
+        slow = degree > _MOST_DEGREE_ACROSS_STEPS or nodes > _MOST_NODES_ACROSS_STEPS
+        return degree > MOST_DEGREE or (slow and self.rough)

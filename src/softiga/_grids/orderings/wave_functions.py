@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from softiga._grids.nodal.axis import Axis
 from softiga._physics import jacobi
 from softiga._physics.orderings import Symmetry
 from softiga._quadrature import gauss
 from softiga._splines.tensor import kronecker
 from softiga._types import Array, Pair
 
-from .axis import Axis
 from .grid import Grid
 from .marginals import Marginal
 from .sampling import GAUSS_POINTS

@@ -1,8 +1,9 @@
 """One Gauss-Lobatto element along a ray, with nodes that thin out towards its wall."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -33,6 +34,10 @@ class Axis:
     degree: int
     length: float
     knee: float
+
+    def times(self, factor: float) -> Self:
+        """With at least that factor on the degree."""
+        return replace(self, degree=math.ceil(factor * self.degree))
 
     @property
     def growth(self) -> float:

@@ -4,28 +4,27 @@ The constants only set where refinement starts. The error bar judges where it en
 """
 
 import bisect
-import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from softiga._method import Goal
 from softiga._physics.breakup import apart
-from softiga._physics.orderings import PatchLayout, Ray
-from softiga._types import Array
+from softiga._physics.surveyed_system import Group
+from softiga._types import Array, Pair
 
 from .axis import Axis
-from .preconditioner import free_energy
+from .free_motion import free_energy
 
 _POINTS = np.append(0, 2.0 ** (np.arange(-20 * 8, 40 * 8) / 8))  # times a natural length
 # A state fits once it has decayed so many times. It is then raised by a thousandth of its binding.
 _LEAST_DECAYS = 4
 _WALL_COST = 100  # kappa k^2 exp(-2 decays) times this bounds what a wall costs, with its margin
 _LONGEST = 1e8  # over the knee
-_KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
+KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
 # The degree that gives about four digits: this many, and more for each radian of the finest wave.
 _LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
 _STEEPEST = 4  # radians on the way to a wall; no grid follows a state into a much harder one
@@ -36,8 +35,35 @@ def _least_ahead(values: Array) -> Array:
     return np.minimum.accumulate(values[::-1])[::-1]
 
 
+class WayOut(NamedTuple):
+    """Other clusters may part while a ray's do. A light one can decay more slowly than the whole.
+
+    Attributes:
+        extra: what that adds to the energy.
+        kappa: of the two clusters beside the ray.
+    """
+
+    extra: float
+    kappa: float
+
+
+class Demand(NamedTuple):
+    """At ascending t, the wave number that the nodes must follow."""
+
+    t: Array
+    waves: Array
+
+    def degree(self, length: float, knee: float, start: float = 0.0) -> float:
+        """Of an element for a first look, from its finest wave as a Chebyshev series sees it."""
+        axis, inside = Axis(2, length, knee), (self.t >= start) & (self.t < start + length)
+        t = self.t[inside] - start
+        u = np.minimum(axis.places(t), 1)
+        radians = np.max(self.waves[inside] * axis.stretch(t) * np.sqrt(u * (1 - u)), initial=0)
+        return _LEAST_DEGREE + _DEGREES_A_RADIAN * float(radians)
+
+
 class RayPlan:
-    """One ray, along which a group of particles leaves the rest.
+    """One ray, along which a group of particles leaves the rest and so parts some pairs.
 
     Attributes:
         kappa: the weight of the kinetic energy of that motion.
@@ -45,21 +71,23 @@ class RayPlan:
         energies: at each, about the least energy of the system there or further out.
     """
 
-    def __init__(self, goal: Goal[Any], layout: PatchLayout, ray: Ray) -> None:
-        self._goal, system, breakup = goal, layout.system, goal.breakup
+    def __init__(
+        self, goal: Goal[Any], ray: Group, parted: Iterable[Pair], ways: Iterable[WayOut]
+    ) -> None:
+        self._goal, system, breakup = goal, goal.breakup.system, goal.breakup
         self.kappa, self.channel = system.inverse_mass(ray), breakup.channels[ray]
         self._pairs = [
             (system.potentials[i, j], system.origin[i] - system.origin[j], system.kappa(i, j))
-            for i, j in layout.separated(ray)
+            for i, j in parted
         ]
-        self._ways = np.array(sorted(set(self._ways_out(layout, ray)))).T
+        self._ways = np.array(sorted(set(ways))).T
         features = [v.outline.x - offset for v, offset, _ in self._pairs]
         t = np.concatenate([math.sqrt(self.kappa / breakup.scale) * _POINTS, *features])
         self.t = np.unique(t[t >= 0])
         if self.channel < math.inf:
             inside = self.channel - apart(system, ray)
         else:
-            inside = breakup.floor_of(ray) + breakup.floor_of(layout.everyone - ray)
+            inside = breakup.floor_of(ray) + breakup.floor_of(set(range(system.bodies)) - ray)
         between = np.zeros(len(self.t))
         for v, offset, _ in self._pairs:
             # Other gaps may add to a pair's distance, and so take it into any well that lies ahead.
@@ -69,20 +97,6 @@ class RayPlan:
 
     def _phases(self, rates: Array) -> Array:
         return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
-
-    def _ways_out(self, layout: PatchLayout, ray: Ray) -> Iterator[tuple[float, float]]:
-        """For each set of gaps that may open with this one: what that adds to the energy, and the
-        kappa of the two clusters beside the ray. A light one can decay more slowly than the whole.
-        """
-        breakup, system = self._goal.breakup, layout.system
-        patches = (patch for patch in layout.patches if ray in patch)
-        chains = {c for p in patches for n in (1, 2, 3) for c in itertools.combinations(p, n)}
-        for rays in (chain for chain in chains if ray in chain):
-            if all(breakup.channels[other] < math.inf for other in rays if other != ray):
-                clusters, at = layout.clusters(rays), rays.index(ray)
-                kappa = sum(0.5 / sum(system.masses[i] for i in c) for c in clusters[at : at + 2])
-                extra = breakup.parted(clusters) - self.channel if self.channel < math.inf else 0.0
-                yield max(extra, 0.0), kappa
 
     def _decay(self, heights: Array) -> tuple[Array, Array]:
         """The least rate k at these heights of the potential above a state, and its kappa."""
@@ -136,8 +150,8 @@ class RayPlan:
                 finest = np.maximum(finest, 1 / (self.t / 2 + 2 * kappa / v.attraction))
         return finest
 
-    def axis(self, energy: float, length: float, fineness: float = 1.0) -> Axis:
-        """For states up to an energy, with `fineness` times the degree of a first look."""
+    def demand(self, energy: float, length: float) -> Demand:
+        """For states up to an energy, on a ray of that length."""
         near, rates = self.t < length, self._rates(energy)
         t, decays, rates = self.t[near], self._phases(rates)[near], rates[near]
         left = 1 - decays / max(decays[-1], _LEAST_DECAYS)  # of the digits that a state has there
@@ -151,14 +165,10 @@ class RayPlan:
         clusters = 1 / (t / 2 + math.sqrt(kappa / depth)) if depth else 0 * t
         features = -_least_ahead(-left * self._features[near])
         dying = np.minimum(_DYING * left * rates, _STEEPEST / np.maximum(t, length / _LONGEST))
-        demand = np.max([_TRAVELLING * waves, dying, clusters, features], axis=0)
+        return Demand(t, np.max([_TRAVELLING * waves, dying, clusters, features], axis=0))
 
-        def radians(knee: float) -> float:
-            """Of the finest wave, as a Chebyshev series would see it."""
-            axis = Axis(2, length, knee)
-            u = axis.places(t)
-            return float(np.max(demand * axis.stretch(t) * np.sqrt(u * (1 - u))))
-
-        knee = min(length * _KNEES, key=radians)
-        degree = fineness * (_LEAST_DEGREE + _DEGREES_A_RADIAN * radians(knee))
-        return Axis(math.ceil(degree), length, float(knee))
+    def axis(self, energy: float, length: float, fineness: float = 1.0) -> Axis:
+        """One element, with `fineness` times the degree of a first look."""
+        demand = self.demand(energy, length)
+        knee = float(min(length * KNEES, key=lambda knee: demand.degree(length, knee)))
+        return Axis(math.ceil(fineness * demand.degree(length, knee)), length, knee)
