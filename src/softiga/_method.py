@@ -27,6 +27,13 @@ class Unsuited(Exception):
     """A method cannot take this problem, or not within its limits. The text says why."""
 
 
+class TooDeep(Exception):
+    """A method cannot search so near to the threshold. It can down to the binding `depth`."""
+
+    def __init__(self, depth: float) -> None:
+        self.depth = depth
+
+
 @dataclass(frozen=True, eq=False)
 class States:
     """One entry a state, as in `Result`; `statistics` has keys of STATISTICS_LABELS."""
@@ -79,8 +86,8 @@ class Goal(Generic[A]):
         tolerance: absolute, on each energy.
         cutoff: a state counts as bound below this energy, which is just under the threshold.
         search_depth: if not None, every state bound by more than this must fit in the box.
-        clusters: four bodies have in place of `bound_pairs` the ground state of each pair and
-            triple that binds, in the Jacobi coordinates of its particles in ascending order.
+        clusters: for three coordinates, in place of `bound_pairs`, the ground state of each pair
+            and triple that binds, in the Jacobi coordinates of its particles in ascending order.
     """
 
     breakup: Breakup
@@ -95,7 +102,7 @@ class Goal(Generic[A]):
     def eigenvalue_accuracy(self) -> float:
         """What the eigen-solver must reach: a small part of the tolerance and the search depth."""
         accuracy = 1e-3 * min(self.tolerance, self.search_depth or math.inf)
-        if self.breakup.system.bodies < 4 or self.cutoff == math.inf:
+        if self.breakup.system.coordinates < 3 or self.cutoff == math.inf:
             return accuracy
         # Their bars must show that a state is bound, even one that lies just below the cutoff.
         return min(accuracy, 0.02 * (self.breakup.threshold - self.cutoff))
@@ -197,7 +204,10 @@ class Method(Protocol[A]):
         """As the key `method` and a result call it."""
 
     def first(self, goal: Goal[A], parallel_map: ParallelMap) -> A:
-        """On a mesh that sees every well, since refinement only improves what a solution shows."""
+        """On a mesh that sees every well, since refinement only improves what a solution shows.
+
+        It may raise `TooDeep`, and is then asked again for a search to that depth.
+        """
 
     def no_mesh(self, breakup: Breakup) -> AdaptedMesh:
         """What to report when it is plain, without any solve, that nothing binds."""

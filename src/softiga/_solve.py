@@ -20,10 +20,12 @@ from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, one_o
 from ._grids.method import grids
 from ._grids.nodal.method import Nodal
 from ._grids.orderings.states import OrderedStates
+from ._grids.perimetric.states import TriangleStates
 from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
 from ._physics.potentials.formula import Formula
 from ._physics.potentials.sums import terms
 from ._physics.potentials.table import Table
+from ._physics.spatial_system import survey_system
 from ._physics.surveyed_system import SurveyedSystem, radial_labels
 from ._physics.system import System
 from ._result.result import Result
@@ -32,7 +34,7 @@ from ._splines.box.box import Box
 from ._splines.box.discretization import Discretization, check_half_width
 from ._types import Progress
 
-_TWO_COORDINATES = "at most three bodies, or two in a trap"
+_TWO_COORDINATES = "at most three bodies, or two in a trap, and so many only on a line"
 
 
 def solve(
@@ -75,9 +77,9 @@ def solve(
     count = None if every else whole("states", states, 1, most)
     if discretization is None:
         tolerance = None if tolerance is None else positive("tolerance", tolerance)
-        labels = radial_labels(system) if system.dimension > 1 else None
+        labels = radial_labels(system) if system.dimension > 1 and bodies < 3 else None
         with serial_blas() as workers:
-            surveyed = SurveyedSystem.of(system)
+            surveyed = survey_system(system)
             tolerance = tolerance or _default_tolerance(system, surveyed)
             spectrum, mesh = _to_tolerance(surveyed, count, tolerance, method, workers, progress)
         spectrum = _labelled(spectrum, *labels) if labels else spectrum
@@ -90,14 +92,14 @@ def solve(
         raise InputError("give a tolerance or a discretization, not both")
     if method == "grid":
         raise InputError("a discretization is one of splines: give it or the method grid, not both")
-    if bodies > 3:
+    if bodies > 3 or system._spatial:
         raise InputError(
             f"a discretization is for {_TWO_COORDINATES}: give a tolerance in its place"
         )
     if system.units is None:
         check_half_width(discretization)
     with serial_blas() as workers:
-        surveyed = SurveyedSystem.of(system)
+        surveyed = survey_system(system)
         spectrum = _in_box(surveyed, discretization, count, workers)
     spectrum = _reviewed(system, spectrum, count, _default_tolerance(system, surveyed))
     return _result(system, spectrum, discretization, None)
@@ -137,8 +139,8 @@ def _to_tolerance(
     workers: int,
     progress: Progress | None,
 ) -> tuple[Spectrum, AdaptedMesh]:
-    if system.bodies == 4:
-        return _four_bodies(system, count, tolerance, choice, workers, progress)
+    if system.coordinates == 3:
+        return _three_coordinates(system, count, tolerance, choice, workers, progress)
     pair_energy = contact.two_body_energy(system)
     aim = tolerance if pair_energy is None else -contact.METHOD_TOLERANCE * pair_energy
     methods = _methods(system, count, aim, choice)
@@ -154,7 +156,7 @@ def _to_tolerance(
     return spectrum, mesh
 
 
-def _four_bodies(
+def _three_coordinates(
     system: SurveyedSystem,
     count: int | None,
     tolerance: float,
@@ -162,7 +164,7 @@ def _four_bodies(
     workers: int,
     progress: Progress | None,
 ) -> tuple[Spectrum, AdaptedMesh]:
-    """They have one method, and their parts are solved as problems of their own."""
+    """Four bodies on a line, or three in space. Their parts are solved as problems of their own."""
     if choice == "splines":
         raise InputError(f"the splines take {_TWO_COORDINATES}: leave method out")
 
@@ -170,7 +172,7 @@ def _four_bodies(
         return first_to_converge(_methods(part, 1, aim, "auto"), part, 1, aim, workers)[0]
 
     clusters = find_clusters(system, tolerance, ground_state, progress)
-    method = Nodal(OrderedStates, progress)
+    method = Nodal(OrderedStates if system.bodies == 4 else TriangleStates, progress)
     return bound_states(system, method, count, tolerance, workers, progress, clusters)
 
 

@@ -56,7 +56,7 @@ def bound_states(
     progress: Progress | None = None,
     clusters: Clusters | None = None,
 ) -> tuple[Spectrum, AdaptedMesh]:
-    """The lowest `count` states, or all, and their mesh. Four bodies need `clusters`."""
+    """The lowest `count` states, or all, and their mesh. Three coordinates need `clusters`."""
     breakup, bound_pairs = (clusters.breakup, {}) if clusters else find_breakup(system, method)
     if not breakup.can_bind:
         nothing = Spectrum(

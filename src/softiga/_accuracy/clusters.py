@@ -1,4 +1,4 @@
-"""The ground states of the pairs and triples of four bodies, which set their threshold."""
+"""For three coordinates: the ground states of the pairs and triples that set the threshold."""
 
 import itertools
 import math
@@ -58,8 +58,8 @@ def find_clusters(
     for i, j in system.interacting:
         solve((i, j), None)
     pairs = {(i, j): state for (i, j), state in energies.items()}
-    if not system.interacting:
-        return Clusters(unbound, {})
+    if system.bodies == 3 or not system.interacting:
+        return Clusters(Breakup(system, pairs, doubt=max(doubts)), functions)
     scale = Breakup(system, pairs).scale
     aim = _OF_DEPTH * four_body_aim(system) * scale
     if not system.stepped:  # else the tolerance is out of reach, and to try would take minutes

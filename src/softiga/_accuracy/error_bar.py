@@ -120,12 +120,12 @@ class ErrorBars(Generic[A]):
         )
 
     def _aim(self, energy: float) -> float:
-        """The tolerance. The bar of four bodies must also show that their state is bound.
+        """The tolerance. With three coordinates the bar must also show that the state is bound.
 
         Their energies are no upper bounds, and their grids may be too coarse for the threshold.
         """
         goal = self.goal
-        if goal.breakup.system.bodies < 4:
+        if goal.breakup.system.coordinates < 3:
             return goal.tolerance
         return min(goal.tolerance, (goal.breakup.threshold - energy) / 2)
 
@@ -157,7 +157,7 @@ class ErrorBars(Generic[A]):
             )
         breakup = self.goal.breakup
         bindings = breakup.threshold - np.array([bar.energy for bar in self._wanted])
-        unsure = np.flatnonzero((self.errors > bindings / 2) & (breakup.system.bodies > 3))
+        unsure = np.flatnonzero((self.errors > bindings / 2) & (breakup.system.coordinates > 2))
         doubt = (
             f"Whether state {unsure[0]} is bound is open, as its bar nears the threshold."
             if len(unsure)

@@ -11,6 +11,7 @@ from softiga._physics.surveyed_system import SurveyedSystem
 _TWO_BODIES, _THREE_BODIES = 1e-11, 1e-6
 # Four bodies look no nearer at a tight one. Across a step their grid holds only four digits.
 _FOUR_BODIES, _ACROSS_STEPS = 1e-5, 1e-2
+_IN_SPACE = 1e-10  # three bodies in 2D or 3D look no nearer
 # Nearer to the threshold than these, its own error and round-off would decide what is bound.
 _THRESHOLD_ERRORS, _THRESHOLD_ROUND_OFF, _SCALE_ROUND_OFF = 20, 1e-12, 1e-16
 _LONGEST_DECAY = 1e33  # the eighth powers of the elements of a much longer box would overflow
@@ -31,6 +32,9 @@ def search_depth(breakup: Breakup, tolerance: float) -> float:
     if system.bodies == 4:
         return max(four_body_aim(system) * scale, blur)
     aim = (_TWO_BODIES if system.bodies == 2 else _THREE_BODIES) * scale
+    if system.coordinates == 3:
+        aim = max(min(tolerance, aim), _IN_SPACE * scale)
+        return max(_ACROSS_STEPS * scale if system.stepped else aim, blur)
     if not system.space.bounded:
         return max(min(tolerance, aim), blur, _SCALE_ROUND_OFF * scale)
     # The last level of a deep well is bound by about kappa / range^2, which may be far less than

@@ -116,6 +116,8 @@ def _sets_threshold(
     breakup: Breakup, pairs: Sequence[Pair], end: TableEnd, tolerance: float
 ) -> bool:
     """Whether the threshold would move by more than the tolerance, if the table went on."""
+    if end.side < 0 and breakup.system.space.dimension > 1:
+        return False
     lowest = min(breakup.lowest_channel_with(*pair[:: end.side]) for pair in pairs)
     reaches = lowest + min(end.change, 0) <= breakup.threshold + tolerance
     return lowest < math.inf and reaches and abs(end.change) > tolerance

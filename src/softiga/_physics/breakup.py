@@ -118,7 +118,7 @@ class Breakup:
         if bindings:
             return max(bindings)
         potentials = system.potentials
-        if system.bodies > 3:  # a hard core would make their search, which is relative, too shallow
+        if system.coordinates > 2:  # a hard core would make their relative search too shallow
             wells = {
                 p: v for p, v in potentials.items() if v.attraction or v.minimum < max(v.limits)
             }
@@ -154,7 +154,7 @@ class Breakup:
         Any shallow well binds there, by 4 exp(-2 gamma) kappa / a^2, and a is exponentially large.
         """
         system = self.system
-        if not system.space.weighted or system.space.angular_momentum:
+        if not system.space.weighted or system.space.angular_momentum or system.bodies > 2:
             return None
         v, kappa = system.potentials[0, 1], system.inverse_mass(frozenset({0}))
         try:

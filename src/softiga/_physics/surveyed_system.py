@@ -32,8 +32,8 @@ class SurveyedSystem:
         groups: maps the particles that the statistics, or else the labels, speak of to their sign:
             +1 for bosons, -1 for fermions, and 0 to keep every state.
         identical: the first group, and `exchange` its sign. Up to three bodies have no second.
-        space: that of two bodies; more have the whole line.
-        ends: what their potential does at each end of it.
+        space: that of each pair. More than two bodies have no walls.
+        ends: what the potential of two bodies does at each end of it.
     """
 
     def __init__(
@@ -66,7 +66,7 @@ class SurveyedSystem:
 
     @classmethod
     def of(cls, system: System) -> "SurveyedSystem":
-        """Survey the potentials of a system."""
+        """Survey the potentials of a system on a line, or of one coordinate."""
         surveyed: dict[int, SurveyedPotential] = {}
         masses, space, ends = system._masses, system._space, _NO_ENDS
         kappa = sum(0.5 / mass for mass in sorted(masses)[:2])  # of the lightest pair
@@ -79,10 +79,7 @@ class SurveyedSystem:
         potentials = {(i - 1, j - 1): surveyed[id(v)] for (i, j), v in system._potentials.items()}
         if space.dimension > 1:  # `radial_labels` has its symmetries
             return cls(masses, potentials, space=space, ends=ends)
-        words = system.statistics
-        exchange = EXCHANGE[words] if isinstance(words, str) else [EXCHANGE[w] for w in words]
-        groups = [[i - 1 for i in group] for group in as_groups(system.identical)]
-        return cls(masses, potentials, exchange, groups, space, ends)
+        return cls(masses, potentials, *exchange_symmetry(system), space, ends)
 
     def invariant(self, permutation: Permutation, mirror: bool = False) -> bool:
         """Whether H is unchanged when particles are permuted, and with `mirror` also x -> -x."""
@@ -159,6 +156,11 @@ class SurveyedSystem:
         return mine == its and all(self.potentials[p].matches(other.potentials[p]) for p in mine[2])
 
     @property
+    def coordinates(self) -> int:
+        """How many a state depends on. Three bodies in space have the sides of their triangle."""
+        return self.bodies - 1 + (self.bodies == 3 and self.space.dimension > 1)
+
+    @property
     def stepped(self) -> bool:
         """Whether any potential has a step or kink."""
         return any(len(v.breakpoints) for v in self.potentials.values())
@@ -200,13 +202,20 @@ class SurveyedSystem:
 
 
 _IDENTICAL = (
-    "they need the same mass, the same potentials with the other particles and the trap, "
+    "they need the same mass and charge, the same potentials with the others and the trap, "
     "and an even potential and domain between them"
 )
 
 
+def exchange_symmetry(system: System) -> tuple[int | list[int], list[list[int]]]:
+    """The sign of all groups or of each, and the groups that were named."""
+    words = system.statistics
+    exchange = EXCHANGE[words] if isinstance(words, str) else [EXCHANGE[w] for w in words]
+    return exchange, [[i - 1 for i in group] for group in as_groups(system.identical)]
+
+
 def radial_labels(system: System) -> tuple[int, int]:
-    """The parity of all states in 2D or 3D, and their sign under exchange; 0 if they have none."""
+    """For one coordinate in 2D or 3D: the parity of all states, and their exchange sign or 0."""
     parity, exchange = (-1) ** abs(system.angular_momentum), EXCHANGE[str(system.statistics)]
     alike = system.bodies == 2 and all(
         len(set(x or [0])) == 1 for x in (system.masses, system.charges)

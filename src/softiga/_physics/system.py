@@ -49,8 +49,8 @@ class System:
             each pair that has none.
         external: U, a potential of x_i on every particle, or a map from particles to theirs. It
             is kept as that map, or for a lone particle as its `potential`.
-        dimension: of space: 1, or for one or two bodies 2 or 3.
-        angular_momentum: in 2D and 3D.
+        dimension: of space: 1, or for up to three bodies 2 or 3. A trap counts as a body.
+        angular_momentum: in 2D and 3D. That of three bodies must be 0.
         domain: (a, b), hard walls for the one coordinate of one or two bodies; an end may be inf.
         charges: one for each particle. In 2D and 3D they add q_i q_j / r to each pair; with units
             they are in elementary charges.
@@ -83,10 +83,8 @@ class System:
             self._set(domain=(space.low, space.high))
         if self.external is not None:
             self._settle_external()
-        if len(self._masses) > 2 and space.bounded:
-            key = f"dimension {space.dimension}" if space.dimension > 1 else "domain"
-            count = ("two", "three", "four")[self.bodies - 2] + " in a trap" * self._trapped
-            raise InputError(f"{key} is for the one coordinate of one or two bodies, not {count}")
+        if len(self._masses) > 2:
+            self._check_space()
         if self.charges is not None:
             self._set(charges=_checked_charges(self.charges, self.bodies, self.dimension))
         statistics, identical = checked_groups(self.statistics, self.identical, self.bodies)
@@ -96,6 +94,22 @@ class System:
     def _set(self, **values: Any) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def _check_space(self) -> None:
+        """For more than one coordinate."""
+        count = ("two", "three", "four")[self.bodies - 2] + " in a trap" * self._trapped
+        if self.dimension > 1 and not self._spatial:
+            raise InputError(
+                f"dimension {self.dimension} is for up to three bodies, or two in a trap, "
+                f"not {count}"
+            )
+        if self.domain is not None and (self._spatial or self._space.bounded):
+            raise InputError(f"domain is for the one coordinate of one or two bodies, not {count}")
+        if self.angular_momentum:
+            raise InputError(
+                f"angular_momentum {self.angular_momentum} is for one or two free bodies, not "
+                f"{count}: those are solved at zero total angular momentum only"
+            )
 
     def _settle_external(self) -> None:
         if math.inf in self.masses:
@@ -177,6 +191,11 @@ class System:
     def _trapped(self) -> bool:
         return self.bodies == 1 or self.external is not None
 
+    @property
+    def _spatial(self) -> bool:
+        """Whether it is three bodies in 2D or 3D."""
+        return self.dimension > 1 and len(self._masses) == 3
+
     def _with_the_centre(self) -> dict[Pair, Any]:
         return {(i, self.bodies + 1): u for i, u in (self.external or {}).items()}
 
@@ -198,12 +217,20 @@ class System:
         return sum(0.5 / self._masses[i - 1] for i in pair)
 
     def _coulomb(self, pair: Pair) -> list[Potential]:
-        product = math.prod(self.charges[i - 1] for i in pair) if self.charges else 0
+        charges = [*(self.charges or [0] * self.bodies), 0]  # a trap has none
+        product = math.prod(charges[i - 1] for i in pair)
         return [Shape("coulomb", -product * coulomb_constant(self.units))] if product else []
 
     @cached_property
     def _potentials(self) -> dict[Pair, Potential]:
         stated = dict(self.pairs) if self.potential is None else {(1, 2): self.potential}
+        if self._spatial:
+            stated = {(min(p), max(p)): v for p, v in (stated | self._with_the_centre()).items()}
+            parts = {
+                pair: [*([stated[pair]] if pair in stated else []), *self._coulomb(pair)]
+                for pair in itertools.combinations((1, 2, 3), 2)
+            }
+            return {pair: added(each) for pair, each in parts.items() if each}
         if not self._space.bounded:
             return stated | self._with_the_centre()
         return {(1, 2): added([*stated.values(), *self._coulomb((1, 2))] or [_NOTHING])}

@@ -39,8 +39,8 @@ def checked_pair(system: System, pair: Any) -> Pair:
     pairs = list(itertools.permutations(labels, 2))
     if pair is not None and (not hasattr(pair, "__iter__") or tuple(pair) not in pairs):
         raise InputError(f"{pair!r:.40} is not a pair of the {system.bodies} particle(s)")
-    i, j = (0, 1) if pair is None or system.dimension > 1 else map(labels.index, pair)
-    return i, j
+    i, j = (0, 1) if pair is None else map(labels.index, pair)
+    return (j, i) if system.dimension > 1 and i > j else (i, j)
 
 
 def separation(system: System, pair: Pair) -> Array:

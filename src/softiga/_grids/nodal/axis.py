@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -12,15 +12,44 @@ from scipy import special
 from softiga._types import Array
 
 
+class Rule(NamedTuple):
+    """Nodes u, the weights that integrate over them, their barycentric weights, and d/du."""
+
+    nodes: Array
+    weights: Array
+    barycentric: Array
+    derivative: Array
+
+    @classmethod
+    def at(cls, nodes: Array, weights: Array) -> "Rule":
+        """For any nodes."""
+        gaps = np.subtract.outer(nodes, nodes) + np.eye(len(nodes))
+        barycentric = 1 / (4 / np.ptp(nodes) * gaps).prod(axis=1)  # scaled so as not to underflow
+        derivative = np.outer(1 / barycentric, barycentric) / gaps
+        return cls(nodes, weights, barycentric, _without_constants(derivative))
+
+    def lagrange(self, u: Array) -> Array:
+        """The polynomial of each node, in shape (*u.shape, nodes)."""
+        gaps = u[..., np.newaxis] - self.nodes
+        terms = self.barycentric / np.where(gaps == 0, 1e-200, gaps)
+        return terms * (1 / terms.sum(axis=-1, keepdims=True))
+
+
+def _without_constants(derivative: Array) -> Array:
+    """With the diagonal that takes a constant to 0."""
+    np.fill_diagonal(derivative, 0)
+    np.fill_diagonal(derivative, -derivative.sum(axis=1))
+    return derivative
+
+
 @cache
-def _lobatto(degree: int) -> tuple[Array, Array, Array, Array]:
-    """On [0, 1]: the nodes, their weights, their barycentric weights, and d/du."""
+def _lobatto(degree: int) -> Rule:
+    """On [0, 1]."""
     x = np.concatenate([[-1], special.roots_jacobi(degree - 1, 1, 1)[0], [1]])
     top = special.eval_legendre(degree, x)
     derivative = 2 * np.outer(top, 1 / top) / (np.subtract.outer(x, x) + np.eye(degree + 1))
-    np.fill_diagonal(derivative, 0)
-    np.fill_diagonal(derivative, -derivative.sum(axis=1))
-    return (x + 1) / 2, 1 / (degree * (degree + 1) * top**2), 1 / top, derivative
+    weights = 1 / (degree * (degree + 1) * top**2)
+    return Rule((x + 1) / 2, weights, 1 / top, _without_constants(derivative))
 
 
 @dataclass(frozen=True)
@@ -38,6 +67,10 @@ class Axis:
     def times(self, factor: float) -> Self:
         """With at least that factor on the degree."""
         return replace(self, degree=math.ceil(factor * self.degree))
+
+    @property
+    def rule(self) -> Rule:
+        return _lobatto(self.degree)
 
     @property
     def growth(self) -> float:
@@ -63,12 +96,12 @@ class Axis:
 
     @cached_property
     def nodes(self) -> Array:
-        """The first is 0, and the last is the wall."""
-        return np.append(self.at(_lobatto(self.degree)[0][:-1]), self.length)
+        """The last is the wall."""
+        return np.append(self.at(self.rule.nodes[:-1]), self.length)
 
     @cached_property
     def weights(self) -> Array:
-        return _lobatto(self.degree)[1] * self.stretch(self.nodes)
+        return self.rule.weights * self.stretch(self.nodes)
 
     @cached_property
     def roots(self) -> Array:
@@ -79,7 +112,7 @@ class Axis:
     def slope(self) -> Array:
         """d/dt."""
         rows = self.roots / self.stretch(self.nodes)
-        return rows[:, np.newaxis] * _lobatto(self.degree)[3] / self.roots
+        return rows[:, np.newaxis] * self.rule.derivative / self.roots
 
     @cached_property
     def stiffness(self) -> Array:
@@ -87,10 +120,8 @@ class Axis:
 
     def interpolation(self, t: Array) -> Array:
         """From plain values at the nodes to those at t, or 0 off the ray: (*t.shape, nodes)."""
-        nodes, _, barycentric, _ = _lobatto(self.degree)
-        gaps = self.places(np.clip(t, 0, self.length))[..., np.newaxis] - nodes
-        terms = barycentric / np.where(gaps == 0, 1e-200, gaps)
-        return terms * (((t >= 0) & (t <= self.length)) / terms.sum(axis=-1))[..., np.newaxis]
+        inside = (t >= 0) & (t <= self.length)
+        return self.rule.lagrange(self.places(np.clip(t, 0, self.length))) * inside[..., np.newaxis]
 
     def onto(self, other: "Axis") -> Array:
         """From a function as this axis holds it to the same on another."""
@@ -105,5 +136,5 @@ class Axis:
     @cached_property
     def top_coefficients(self) -> Array:
         """Rows that take those of the two highest Legendre polynomials, up to a factor each."""
-        u, weights, _, _ = _lobatto(self.degree)
+        u, weights, _, _ = self.rule
         return legendre.legvander(2 * u - 1, self.degree)[:, -2:].T * weights / self.roots

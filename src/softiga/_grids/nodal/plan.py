@@ -6,7 +6,6 @@ The constants only set where refinement starts. The error bar judges where it en
 import bisect
 import math
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
 # The degree that gives about four digits: this many, and more for each radian of the finest wave.
 _LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
 _STEEPEST = 4  # radians on the way to a wall; no grid follows a state into a much harder one
+_CORE_DECAYS = 6  # into a core, after which its features do not count
 _TRAVELLING, _DYING = 0.6, 0.3  # what a radian of a true wave counts beside one of a feature
 
 
@@ -91,9 +91,15 @@ class RayPlan:
         between = np.zeros(len(self.t))
         for v, offset, _ in self._pairs:
             # Other gaps may add to a pair's distance, and so take it into any well that lies ahead.
-            ahead = _least_ahead(values := v(offset + self.t))
+            ahead = _least_ahead(values := np.maximum(v(offset + self.t), v.minimum))
             between += np.where(ahead < v.limits[1], ahead, values)
         self.energies = inside + _least_ahead(between)
+
+    def take_curve(self, curve: Array, accuracy: float) -> None:
+        """Take better energies at the first t, as far out as they differ by more than that."""
+        curve = _least_ahead(np.append(curve, self.energies[len(curve) :]))
+        end = np.flatnonzero(np.abs(curve - self.energies) > accuracy).max(initial=-1) + 1
+        self.energies = _least_ahead(np.append(curve[:end], self.energies[end:]))
 
     def _phases(self, rates: Array) -> Array:
         return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
@@ -134,16 +140,22 @@ class RayPlan:
         last = int(np.argmax(spare > 0))
         return float(np.interp(0, spare[last - 1 : last + 1], self.t[last - 1 : last + 1]))
 
-    @cached_property
-    def _features(self) -> Array:
+    def _features(self, energy: float) -> Array:
         """At each t, one over the length of the finest feature there or further out.
 
         A feature at t lies across all of [0, t] where other gaps add to the pair's distance.
         """
-        finest = np.zeros(len(self.t))
+        finest, breakup = np.zeros(len(self.t)), self._goal.breakup
         for v, offset, kappa in self._pairs:
             x, _, sizes = v.outline
-            finest = np.maximum(finest, np.interp(offset + self.t, x, 1 / sizes, 0, 0))
+            waves = np.interp(offset + self.t, x, 1 / sizes, 0, 0)
+            if breakup.system.space.dimension > 1:  # no state is left deep in a core
+                top = v.minimum + energy - breakup.floor_of(range(breakup.system.bodies))
+                heights = np.maximum(np.minimum.accumulate(v(self.t)) - top, 0)
+                rates = np.sqrt(heights / kappa)
+                decays = np.append(np.cumsum((np.diff(self.t) * rates[1:])[::-1])[::-1], 0)
+                waves *= np.maximum(1 - decays / _CORE_DECAYS, 0)
+            finest = np.maximum(finest, waves)
             for place in v.breakpoints[v.breakpoints > offset] - offset:
                 finest = np.maximum(finest, (self.t <= place) / max(place, 0.1 * v.unit))
             if v.attraction:
@@ -163,7 +175,7 @@ class RayPlan:
         depth = min(depth, max(energy - breakup.floor_of(range(breakup.system.bodies)), 0))
         kappa = max(kappa for _, _, kappa in self._pairs)
         clusters = 1 / (t / 2 + math.sqrt(kappa / depth)) if depth else 0 * t
-        features = -_least_ahead(-left * self._features[near])
+        features = -_least_ahead(-left * self._features(energy)[near])
         dying = np.minimum(_DYING * left * rates, _STEEPEST / np.maximum(t, length / _LONGEST))
         return Demand(t, np.max([_TRAVELLING * waves, dying, clusters, features], axis=0))
 

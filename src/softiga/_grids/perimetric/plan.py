@@ -1,0 +1,61 @@
+"""The elements of a ray, and their first degrees.
+
+The constants only set where refinement starts. The error bar judges where it ends.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from softiga._grids.nodal.plan import KNEES, Demand
+
+from .lines import Ray
+
+# Of t + size across an element. Over a wider span its highest modes grow so stiff that the
+# eigen-solver slows down: fourfold at 100, and thirtyfold at 400.
+_SPAN = 25.0
+_SLIVER = 1.5  # an element of less span is joined to the one before it
+_OUTER_SHARE = 0.75  # of the degree that the demand gives; pairs have little weight out there
+_LEAST_DEGREE = 5
+_NEW_FINENESS = 1.3  # the most that an element inherits, if it lies past the last wall
+
+
+def equal_spans(start: float, length: float, size: float) -> tuple[float, ...]:
+    """Of elements of equal span."""
+    count = math.ceil(math.log((length + size) / (start + size), _SPAN))
+    inner = np.geomspace(start + size, length + size, count + 1)[1:-1] - size
+    return *inner.tolist(), length
+
+
+def _degrees(demand: Demand, ends: Sequence[float], size: float, knee: float) -> list[float]:
+    return [
+        _OUTER_SHARE * demand.degree(end - start, start + size, start)
+        if start
+        else demand.degree(end, knee)
+        for start, end in itertools.pairwise([0.0, *ends])
+    ]
+
+
+def planned_ray(demand: Demand, length: float, grading: float = 1.0) -> Ray:
+    """With the fewest nodes for a first look. `grading` is its knee over its size."""
+    size = float(
+        min(length * KNEES, key=lambda s: sum(_degrees(demand, equal_spans(0, length, s), s, s)))
+    )
+    ends = equal_spans(0, length, size)
+    degrees = map(math.ceil, _degrees(demand, ends, size, grading * size))
+    return Ray(ends, tuple(degrees), size, grading * size)
+
+
+def with_length(ray: Ray, before: Demand, length: float, demand: Demand) -> Ray:
+    """As fine for the new demand as it was for the one before. Inner elements stay as they are."""
+    size = ray.size
+    kept = [end for end in ray.ends[:-1] if _SLIVER * (end + size) < length + size]
+    ends = *kept, *equal_spans(max(kept, default=0.0), length, size)
+    fineness = np.divide(ray.degrees, _degrees(before, ray.ends, size, ray.knee))
+    inherited = np.append(fineness, min(fineness[-1], _NEW_FINENESS))
+    sources = np.searchsorted(ray.ends, [0.0, *ends[:-1]], side="right")
+    degrees = np.ceil(inherited[sources] * _degrees(demand, ends, size, ray.knee) - 1e-9)
+    return replace(ray, ends=ends, degrees=tuple(max(int(n), _LEAST_DEGREE) for n in degrees))

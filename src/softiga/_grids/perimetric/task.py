@@ -1,0 +1,267 @@
+"""The chart that suits a goal, the plans of its rays, and the size of its grids."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from softiga._grids.nodal.next_axes import MOST_GAIN
+from softiga._grids.nodal.plan import RayPlan, WayOut
+from softiga._grids.nodal.task import TYPICAL_BINDING, Axes, Task
+from softiga._grids.refining import gain
+from softiga._method import Goal, TooDeep
+from softiga._physics.spatial_system import SpatialSystem
+from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._types import Pair, ParallelMap, Progress
+
+from . import indicators
+from .channels import pair_state
+from .chart import Chart, Perimetric, Spheroidal, others
+from .grid import Kinetic, Nodes
+from .lines import Angle, Ray
+from .plan import planned_ray
+from .sampling import Potentials
+from .sector import Sector
+from .symmetry import Character, characters
+
+_HEAVY = 8  # a pair is heavy if its reduced mass is half so many times the third particle's
+_ANGLE_DEGREES = 1.5  # over those of a ray that is half as long as the heavy pair's
+# For each node: each dimension and each sector. For each unknown: a subspace, and each state.
+_BYTES, _BYTES_AN_UNKNOWN = (250, 550), (520, 200)
+# Past these a level takes minutes. Across a step more nodes gain little, so it stops sooner.
+_MOST_NODES, _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE = 1.2e6, 3e5, 160
+_SEARCH_SHARE = 0.35  # of those nodes for the first level of a search, so that others can follow
+_THRESHOLD_SHARE = 0.2  # of the search depth, for what the grid may move the threshold by
+_CURVE_ACCURACY = 1e-3  # of the binding scale, for the adiabatic curve of a heavy pair
+_CURVE_DEGREE, _VALLEY_DEGREE = 16, 6
+# Where a state is singular at 0, with an energy that falls as t^p, the nodes miss about
+# (knee / (_GRADING size))^p of the binding scale.
+_GRADING, _FINEST = 80.0, 1e-6
+_SINGULAR_SHARE = 0.01  # of the tolerance
+
+
+def heavy_pair(system: SurveyedSystem) -> Pair | None:
+    """The two heaviest, if they move slowly beside the third."""
+    light = int(np.argmin(system.masses))
+    slow = _HEAVY * system.kappa(*others(light)) * system.masses[light] <= 1
+    return others(light) if slow else None
+
+
+class TriangleTask(Task):
+    """For three bodies in space. Axes that an exchange maps onto each other are of one kind.
+
+    Attributes:
+        light: the particle beside a heavy pair; None if there is none.
+        kinds: of the three axes.
+    """
+
+    softness = 0.1  # measured: the preconditioner's estimate of an error is short by less
+
+    def __init__(
+        self, goal: Goal[Any], parallel_map: ParallelMap, progress: Progress | None
+    ) -> None:
+        super().__init__(goal, parallel_map, progress)
+        system = goal.breakup.system
+        assert isinstance(system, SpatialSystem)
+        self.system, self.rough, self.characters = system, system.stepped, characters(system)
+        if heavy := heavy_pair(system):
+            self.light: int | None = 3 - sum(heavy)
+            leaving = min(heavy, key=lambda i: goal.breakup.channels[frozenset({i})])
+            self.kinds, self.plans = (
+                [0, 1, 2],
+                {0: self._plan(leaving, slow=True), 2: self._plan(3 - sum(heavy))},
+            )
+            self._follow_the_light(heavy)
+        else:
+            self.light, self.kinds = (
+                None,
+                [min(p[k] for p in system.permutations) for k in range(3)],
+            )
+            self.plans = {k: self._plan(k) for k in dict.fromkeys(self.kinds)}
+
+    @staticmethod
+    def coordinates_of(system: SurveyedSystem) -> str:
+        return (Spheroidal if heavy_pair(system) else Perimetric).name
+
+    def _plan(self, i: int, slow: bool = False) -> RayPlan:
+        """Along which particle i leaves the other two, or just one if the other has left.
+
+        The distance of a `slow` pair does not grow as the light particle leaves it.
+        """
+        system, breakup, ray = self.system, self.goal.breakup, frozenset({i})
+        channel, free = (
+            breakup.channels[ray],
+            sum(system.limit(*pair) for pair in system.interacting),
+        )
+        ways = [WayOut(0.0, system.inverse_mass(ray))]
+        for j, k in () if slow else (others(i), others(i)[::-1]):
+            if breakup.channels[frozenset({k})] < math.inf:
+                extra = max(free - channel, 0.0) if channel < math.inf else 0.0
+                ways.append(WayOut(extra, system.kappa(i, j)))
+        parted = [(i, j) for j in others(i) if (i, j) in system.potentials]
+        return RayPlan(self.goal, ray, parted, ways)
+
+    def _follow_the_light(self, heavy: Pair) -> None:
+        """Give the heavy pair's plan its adiabatic curve, as far out as that makes a difference."""
+        plan, light, breakup = self.plans[0], self.plans[2], self.goal.breakup
+        energy = light.level(2, self.typical_energy)
+        reach = light.length(energy, _CURVE_ACCURACY * breakup.scale)
+        length = max(2 * reach, plan.length(energy, math.inf))
+        samples = planned_ray(light.demand(energy, length), length)
+        axes = {
+            0: replace(samples, degrees=(_CURVE_DEGREE,) * len(samples.ends), perimetric=False),
+            1: self._angle(energy, length).times(MOST_GAIN),
+            2: planned_ray(light.demand(energy, reach), reach).times(MOST_GAIN),
+        }
+        pairs = [pair for pair in self.system.interacting if pair != heavy]
+        (sector,) = self.sectors(axes, energy, self.characters[:1], pairs)
+        r, t = sector.nodes.lines[0].nodes[:-1], plan.t
+        energies = sector.adiabatic(0.1 * _CURVE_ACCURACY * breakup.scale)[0][:, 0]
+        curve = CubicSpline(np.log(r + samples.size), energies)(np.log(t[t < r[-1]] + samples.size))
+        if v := self.system.potentials.get(heavy):
+            curve += np.maximum(v(t[t < r[-1]]), v.minimum)
+        plan.take_curve(curve, _CURVE_ACCURACY * breakup.scale)
+
+    def nodes(self, axes: Axes, dimension: int) -> Nodes:
+        chart: Chart = Perimetric() if self.light is None else Spheroidal(self.light, axes[1].knee)
+        return Nodes(chart, [replace(axes[k], dimension=dimension) for k in self.kinds], dimension)
+
+    def potentials(
+        self, axes: Axes, energy: float, pairs: Sequence[Pair] | None = None
+    ) -> Potentials:
+        """Those of all pairs, or of some."""
+        lines = [axes[kind] for kind in self.kinds]
+        return Potentials(self.goal.breakup, energy, lines, pairs or self.system.interacting)
+
+    def sectors(
+        self,
+        axes: Axes,
+        energy: float,
+        kept: Sequence[Character],
+        pairs: Sequence[Pair] | None = None,
+    ) -> list[Sector]:
+        """Those of one dimension share their grid."""
+        potentials, grids = self.potentials(axes, energy, pairs), {}
+        for dimension in {character.dimension for character in kept}:
+            nodes = self.nodes(axes, dimension)
+            grids[dimension] = nodes, Kinetic(nodes, self.system.masses), potentials.at(nodes)
+        return [Sector(self.goal, energy, *grids[c.dimension], c, self.tick) for c in kept]
+
+    def first_energy(self, highest: float) -> float:
+        count = self.goal.count or 1
+        if self.light is not None:
+            return self.plans[0].level(count + 1, highest)
+        nodes = (count * len(self.characters[0].signs)) ** (1 / 3) + 0.5
+        return min(plan.level(nodes, highest) for plan in self.plans.values())
+
+    def order_at_zero(self, kind: int) -> float:
+        """The power of t with which the energy of any singular part of a state falls; or inf."""
+        system, heavy = self.system, heavy_pair(self.system)
+        if heavy:
+            pairs = [pair for pair in system.interacting if (pair == heavy) == (kind == 0)]
+        else:
+            pairs = [pair for pair in system.interacting if kind in pair]
+        orders = [system.orders.get(pair, math.inf) for pair in pairs]
+        if system.space.dimension == 2 and not heavy:  # the volume is, where all three meet
+            orders.append(4 - bool(system.poles))
+        return min(orders, default=math.inf)
+
+    def _grading(self, kind: int) -> float:
+        share = _SINGULAR_SHARE * self.goal.tolerance / self.goal.breakup.scale
+        return min(max(_GRADING * share ** (1 / self.order_at_zero(kind)), _FINEST), 1.0)
+
+    def _angle(self, energy: float, length: float) -> Angle:
+        """For a heavy pair up to that far apart."""
+        demand = self.plans[2].demand(energy, length / 2)
+        knee = self._grading(1) * self.plans[2].axis(energy, length / 2).knee
+        return Angle(math.ceil(_ANGLE_DEGREES * demand.degree(length / 2, knee)), knee)
+
+    def planned(self, energy: float) -> Axes:
+        axes: dict[int, Any] = {
+            kind: planned_ray(self.plans[kind].demand(energy, length), length, self._grading(kind))
+            for kind, length in self.lengths(energy).items()
+        }
+        if self.light is not None:
+            axes |= {0: replace(axes[0], perimetric=False), 1: self._angle(energy, axes[0].length)}
+        return axes
+
+    def searching(self, energy: float) -> Axes:
+        breakup, axes = self.goal.breakup, self.planned(energy)
+        aim = _THRESHOLD_SHARE * (self.goal.search_depth or 0.0)
+        kinetic = np.array([max(v.scale for v in self.system.potentials.values())])
+        while sum((errors := self._threshold_errors(axes, energy)).values()) > aim:
+            allowed = np.array([aim / len(errors)])
+            gains = {
+                part: min(gain(np.array([error]), allowed, kinetic), MOST_GAIN)
+                for part, error in errors.items()
+                if error > allowed
+            }
+            finer = with_gains(axes, gains)
+            if self._size(finer) > _SEARCH_SHARE * self._most_nodes or not self.leaves_room(finer):
+                reached = 2 * sum(errors.values()) / _THRESHOLD_SHARE
+                if reached < breakup.scale:
+                    raise TooDeep(reached)
+                return axes
+            axes = finer
+        return axes
+
+    def _threshold_errors(self, axes: Axes, energy: float) -> dict[tuple[int, int], float]:
+        """By kind of axis and element, of the pairs near the threshold far out in their valleys."""
+        breakup, errors = self.goal.breakup, dict[tuple[int, int], float]()
+        whole = self.nodes(axes, self.system.space.dimension)
+        for k in {min(p[k] for p in self.system.permutations) for k in range(3)}:
+            channel = breakup.channels[frozenset({k})]
+            near = channel < breakup.threshold + TYPICAL_BINDING * breakup.scale
+            if not near or others(k) not in breakup.bound:
+                continue
+            lines, along = list(whole.lines), whole.chart.valley(others(k))
+            length = lines[along].length
+            lines[along] = replace(
+                lines[along], ends=(length,), degrees=(_VALLEY_DEGREE,), size=length, knee=length
+            )
+            nodes = Nodes(whole.chart, lines, whole.dimension)
+            state = (
+                pair_state(self.goal, nodes, others(k)) * nodes.t[along] * (length - nodes.t[along])
+            )
+            state = np.broadcast_to(state, nodes.shape) / np.sqrt(np.sum(nodes.volumes * state**2))
+            potentials = self.potentials(axes, energy)
+            for a in others(along):
+                each = indicators.element_errors(
+                    nodes, a, self.system.masses, potentials, [state], np.array([channel])
+                )
+                for e, error in enumerate(each.sum(axis=0)[:, 0].tolist()):
+                    errors[self.kinds[a], e] = errors.get((self.kinds[a], e), 0.0) + error
+        return errors
+
+    def _size(self, axes: Axes) -> int:
+        return math.prod(axes[kind].degree + 1 for kind in self.kinds)
+
+    @property
+    def _most_nodes(self) -> float:
+        return _MOST_NODES_ACROSS_STEPS if self.rough else _MOST_NODES
+
+    def memory(self, axes: Axes, states: Sequence[int]) -> float:
+        grids = len({character.dimension for character in self.characters}), len(self.characters)
+        vectors = np.dot(_BYTES_AN_UNKNOWN, (sum(map(bool, states)), sum(states)))
+        return float(np.dot(_BYTES, grids) + vectors / len(self.characters[0].signs)) * self._size(
+            axes
+        )
+
+    def too_fine(self, axes: Axes) -> bool:
+        degree = max(element.degree for axis in axes.values() for _, element in axis.elements)
+        return degree > _MOST_DEGREE or self._size(axes) > self._most_nodes
+
+
+def with_gains(axes: Axes, gains: Mapping[tuple[int, int], float]) -> Axes:
+    """With factors on the degrees, by kind of axis and element. The others stay."""
+    factors = {
+        kind: [gains.get((kind, e), 1.0) for e in range(len(axis.elements))]
+        for kind, axis in axes.items()
+    }
+    return {
+        kind: axis.times(factors[kind] if isinstance(axis, Ray) else factors[kind][0])
+        for kind, axis in axes.items()
+    }
