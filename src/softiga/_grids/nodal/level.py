@@ -87,7 +87,10 @@ class Level(ABC, Generic[S]):
             return False
         if search.top < self._task.goal.cutoff:
             return search.settles_the_count(self.states, self.error_terms)
-        return len(coarser._vectors) == len(self._vectors)
+        # A grid that does not resolve its states may have false ones, or lack the next.
+        bindings = self._task.goal.breakup.threshold - self.states.energies
+        resolved = self._task.rough or bool((self.error_terms.mesh < bindings).all())
+        return resolved and len(coarser._vectors) == len(self._vectors)
 
     @property
     def sought(self) -> float | None:

@@ -55,15 +55,20 @@ class Step:
         return due if due > WORTH_MOVING * length else length
 
     def gains(self) -> list[dict[Any, float]]:
-        """Factors on the degrees: those that should meet the allowance, and then the least."""
+        """Factors on the degrees: those that should meet the allowance, and then the least.
+
+        The last resort leaves out the parts that are far ahead.
+        """
         parts = self.judgement.mesh
         if self.task.rough:
             return [dict.fromkeys(parts, _STEP_GAIN)]
         allowed = self.allowance.mesh / len(parts)
         far_off = (self.judgement.terms.mesh > _FAR_OFF * self.allowance.mesh).any()
+        ahead = {part for part, errors in parts.items() if (errors < _AHEAD * allowed).all()}
         gains = {}
         for part, errors in parts.items():
-            waits = far_off and (errors < _AHEAD * allowed).all()
+            waits = far_off and part in ahead
             needed = min(gain(errors, allowed, self.states.kinetic), MOST_GAIN)
             gains[part] = 1.0 if waits else needed
-        return [gains, dict.fromkeys(parts, LEAST_GAIN)]
+        least = dict.fromkeys(parts, LEAST_GAIN)
+        return [gains, least, *[least | dict.fromkeys(ahead, 1.0)] * (len(ahead) < len(parts))]

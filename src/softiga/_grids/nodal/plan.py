@@ -53,12 +53,16 @@ class Demand(NamedTuple):
     t: Array
     waves: Array
 
-    def degree(self, length: float, knee: float, start: float = 0.0) -> float:
-        """Of an element for a first look, from its finest wave as a Chebyshev series sees it."""
+    def degree(self, length: float, knee: float, start: float = 0.0, edge: float = 0.0) -> float:
+        """Of an element for a first look, from its finest wave as a Chebyshev series sees it.
+
+        The crowding of the nodes towards u = 0 is counted on only down to u = `edge`.
+        """
         axis, inside = Axis(2, length, knee), (self.t >= start) & (self.t < start + length)
         t = self.t[inside] - start
         u = np.minimum(axis.places(t), 1)
-        radians = np.max(self.waves[inside] * axis.stretch(t) * np.sqrt(u * (1 - u)), initial=0)
+        crowding = np.sqrt(np.maximum(u, edge) * (1 - u))
+        radians = np.max(self.waves[inside] * axis.stretch(t) * crowding, initial=0)
         return _LEAST_DEGREE + _DEGREES_A_RADIAN * float(radians)
 
 

@@ -60,11 +60,12 @@ def adiabatic_states(
     start: Array,
     apply: Callable[[Array], Array],
     precondition: Callable[[Array], Array],
-    accuracy: float,
+    accuracy: Callable[[Array], Array],
 ) -> tuple[Array, Array]:
     """The lowest eigenpairs of a stack of operators, by LOBPCG on all of them at once.
 
     Vectors are in shape (operators, unknowns, states), and the energies in (operators, states).
+    `accuracy` tells from those what errors they may have.
     """
     count, basis = start.shape[-1], np.linalg.qr(start).Q
     images = apply(basis)
@@ -75,7 +76,7 @@ def adiabatic_states(
         basis, images, energies = basis @ kept, images @ kept, energies[:, :count]
         residuals = images[..., :count] - basis[..., :count] * energies[:, np.newaxis]
         corrections = precondition(residuals)
-        if np.vecdot(residuals.mT, corrections.mT).max() < accuracy:
+        if (np.vecdot(residuals.mT, corrections.mT) < accuracy(energies)).all():
             break
         new = np.linalg.qr(np.append(basis, corrections, axis=-1)).Q[..., -count:]
         basis, images = np.append(basis, new, axis=-1), np.append(images, apply(new), axis=-1)

@@ -57,41 +57,48 @@ class Perimetric:
 class Spheroidal:
     """For a heavy pair: t is its distance R, an angle eta, and the light particle's x.
 
-    At fixed R these are that particle's prolate spheroidal coordinates, so the slow motion has an
-    axis to itself. The first x is knee (exp((1 + eta) s) - 1) / (1 + exp(eta s)), with
-    s = log(1 + R / knee): nodes stay near each heavy particle, however far apart they are.
+    At fixed R the last two follow that particle's prolate spheroidal coordinates, so the slow motion
+    has an axis to itself. With x_1 and x_2 for the pair, eta = (g(x_1) - g(x_2)) / g(R), where
+    g(x) = log((1 + x / knee) / (1 + x nearness)). Nodes so stay near each heavy particle, and past
+    R = 1 / nearness they stop moving out with R. If they did not, a long ray would bind false states.
     """
 
     light: int
     knee: float
+    nearness: float = 0.0
     name = "the heavy pair's distance, and spheroidal coordinates around it"
 
-    def _growth(self, r: Array) -> Array:
-        return np.log1p(r / self.knee)
+    def _g(self, x: Array) -> Array:
+        return np.log1p(x / self.knee) - np.log1p(x * self.nearness)
+
+    def _slope(self, x: Array) -> Array:
+        """Of g."""
+        return (1 - self.knee * self.nearness) / ((x + self.knee) * (1 + x * self.nearness))
 
     def _by_particle(self, first: Any, second: Any, light: Any) -> list[Any]:
         heavy = [first, second]
         return [*heavy[: self.light], light, *heavy[self.light :]]
 
     def perimetric(self, t: Triple) -> Triple:
-        s = self._growth(t[0])
-        first, second = (
-            self.knee * np.expm1((1 + eta) * s) / (1 + np.exp(eta * s)) for eta in (t[1], -t[1])
-        )
+        r, eta, a, b = t[0], t[1], self.knee, self.nearness
+        k = np.exp(-np.abs(eta) * self._g(r))
+        # The smaller x is the root of a quadratic, in the form that keeps its digits.
+        constant = a * (1 + b * r) * np.expm1((1 - np.abs(eta)) * self._g(r))
+        linear = (1 + k) * (1 - a * b) + b * r * (1 - k)
+        near = 2 * constant / (linear + np.sqrt(linear**2 - 4 * b * (1 - k) * constant))
+        first, second = (np.where(side * eta < 0, near, r - near) for side in (1, -1))
         return self._by_particle(first, second, t[2])
 
     def places(self, x: Triple) -> Triple:
         first, second = (x[i] for i in others(self.light))
-        eta = np.log1p((first - second) / (second + self.knee))
-        return first + second, eta / (self._growth(first + second) + 1e-300), x[self.light]
+        eta = (self._g(first) - self._g(second)) / (self._g(first + second) + 1e-300)
+        return first + second, eta, x[self.light]
 
     def jacobian(self, t: Triple) -> tuple[Any, list[Triple]]:
-        r, eta, s = t[0], t[1], self._growth(t[0])
-        share = 1 / (1 + np.exp(-eta * s))
-        width = (r + 2 * self.knee) * share * (1 - share)
-        by_r, by_eta = share + width * eta / (r + self.knee), width * s  # of the first x
-        return by_eta, self._by_particle(
-            (1.0, (1 - by_r) / by_eta, 0.0), (1.0, -by_r / by_eta, 0.0), (0.0, 0.0, 1.0)
+        x, whole, drift = self.perimetric(t), self._g(t[0]), t[1] * self._slope(t[0])
+        first, second = (self._slope(x[i]) for i in others(self.light))
+        return whole / (first + second), self._by_particle(
+            (1.0, (first - drift) / whole, 0.0), (1.0, -(second + drift) / whole, 0.0), (0, 0, 1.0)
         )
 
     def permuted(self, array: Array, permutation: Permutation) -> Array:

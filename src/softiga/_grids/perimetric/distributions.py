@@ -63,7 +63,7 @@ def of_pair(state: State, pair: Pair, r: Array) -> Array:
     k, dimension = 3 - sum(pair), state.nodes.dimension
     knee = min(math.sqrt(ray.knee * ray.size) for ray in state.rays)
     degree = round(_SQUARING * max(line.degree for line in state.nodes.lines))
-    lines, densities = [Angle(degree, knee, dimension), state.ray_of(k)], []
+    lines, densities = [Angle(degree, knee, dimension=dimension), state.ray_of(k)], []
     for each in r[:, np.newaxis]:
         here = SimpleNamespace(nodes=each, weights=np.ones(1))
         nodes = Nodes(Spheroidal(k, knee), [here, *lines], dimension)

@@ -134,7 +134,7 @@ class Ray:
     Attributes:
         ends: of the elements.
         knee: that of the first, which is below `size` where a state is singular at 0.
-        perimetric: False for a side of the triangle, whose integrals have no singular factor.
+        perimetric: False for a side of the triangle, whose volume over r is r^(D - 2).
     """
 
     ends: tuple[float, ...]
@@ -161,7 +161,7 @@ class Ray:
     @cached_property
     def elements(self) -> list[tuple[slice, Element]]:
         """Each with its nodes, of which it shares the last with the next."""
-        power = (self.dimension - 3) / 2 * self.perimetric
+        power = (self.dimension - 3) / 2 if self.perimetric else self.dimension - 2
         elements, first = [], 0
         for degree, (start, end) in zip(
             self.degrees, itertools.pairwise([0.0, *self.ends]), strict=True
@@ -225,10 +225,11 @@ def _gauss_jacobi(degree: int, power: float) -> Rule:
 
 @dataclass(frozen=True)
 class Angle(_Single):
-    """One element for eta from -1 to 1, without walls. `knee` is that of its chart."""
+    """One element for eta from -1 to 1, without walls. `knee` and `nearness` are its chart's."""
 
     degree: int
     knee: float
+    nearness: float = 0.0
     dimension: int = 3
     length = 2.0
 

@@ -19,6 +19,8 @@ from .lines import Ray
 _SPAN = 25.0
 _SLIVER = 1.5  # an element of less span is joined to the one before it
 _OUTER_SHARE = 0.75  # of the degree that the demand gives; pairs have little weight out there
+# A state that lies in a smaller share of an element needs a higher degree than its waves tell.
+_EDGE = 0.25
 _LEAST_DEGREE = 5
 _NEW_FINENESS = 1.3  # the most that an element inherits, if it lies past the last wall
 
@@ -41,9 +43,12 @@ def _degrees(demand: Demand, ends: Sequence[float], size: float, knee: float) ->
 
 def planned_ray(demand: Demand, length: float, grading: float = 1.0) -> Ray:
     """With the fewest nodes for a first look. `grading` is its knee over its size."""
-    size = float(
-        min(length * KNEES, key=lambda s: sum(_degrees(demand, equal_spans(0, length, s), s, s)))
-    )
+
+    def nodes(size: float) -> float:
+        edges = itertools.pairwise([0.0, *equal_spans(0, length, size)])
+        return sum(demand.degree(end - start, start + size, start, _EDGE) for start, end in edges)
+
+    size = float(min(length * KNEES, key=nodes))
     ends = equal_spans(0, length, size)
     degrees = map(math.ceil, _degrees(demand, ends, size, grading * size))
     return Ray(ends, tuple(degrees), size, grading * size)

@@ -26,7 +26,7 @@ _SPARE_TRIALS = 2
 _SMOOTHINGS = 3  # of a random vector by the preconditioner, which leave its low waves
 _NEAR = 0.25  # of the way from the threshold to where all particles are free, for a channel
 _WIDTH = 0.1  # of the blur; a channel's levels are not trusted to lie nearer to a state's
-_ADIABATIC_SHARE = 0.01  # of the blur, for the error of an adiabatic state
+_ADIABATIC_SHARE = 0.01  # of the blur, or of its height above the states, for an adiabatic error
 
 
 class Sector:
@@ -139,13 +139,16 @@ class Sector:
 
             return mapped
 
+        def allowed(energies: Array) -> Array:
+            return accuracy + _ADIABATIC_SHARE * np.maximum(energies - self._energy, 0)
+
         apply = on_slices(lambda vector: self.apply(vector[np.newaxis], [1, 2]))
         precondition = on_slices(lambda v: self._gathered(model.solve(self._spread(v), shift)))
         (_, eta, x), count = self.nodes.t, 2 // len(self.character.signs)
         near = np.exp(-x / self.nodes.lines[2].size) * np.ones(self.nodes.shape)
         start = np.stack([self.vector(near * (1 + side * eta)) for side in (1, -1)[:count]], -1)
         start = start.reshape(len(self._roots), -1, count)
-        return adiabatic_states(precondition(start), apply, precondition, accuracy)
+        return adiabatic_states(precondition(start), apply, precondition, allowed)
 
     def _valleys(self) -> list[sparse.csr_array]:
         """For each different pair that binds near the threshold, its state at each node along."""

@@ -28,7 +28,8 @@ from .sector import Sector
 from .symmetry import Character, characters
 
 _HEAVY = 8  # a pair is heavy if its reduced mass is half so many times the third particle's
-_ANGLE_DEGREES = 1.5  # over those of a ray that is half as long as the heavy pair's
+_ANGLE_DEGREES = 1.15  # over those of a ray that is half as long as the heavy pair's
+_PAIR_DECAYS = 15  # by then a pair's density is 1e-13 of what it was
 # For each node: each dimension and each sector. For each unknown: a subspace, and each state.
 _BYTES, _BYTES_AN_UNKNOWN = (250, 550), (520, 200)
 # Past these a level takes minutes. Across a step more nodes gain little, so it stops sooner.
@@ -126,7 +127,11 @@ class TriangleTask(Task):
         plan.take_curve(curve, _CURVE_ACCURACY * breakup.scale)
 
     def nodes(self, axes: Axes, dimension: int) -> Nodes:
-        chart: Chart = Perimetric() if self.light is None else Spheroidal(self.light, axes[1].knee)
+        chart: Chart = (
+            Perimetric()
+            if self.light is None
+            else Spheroidal(self.light, axes[1].knee, axes[1].nearness)
+        )
         return Nodes(chart, [replace(axes[k], dimension=dimension) for k in self.kinds], dimension)
 
     def potentials(
@@ -173,11 +178,26 @@ class TriangleTask(Task):
         share = _SINGULAR_SHARE * self.goal.tolerance / self.goal.breakup.scale
         return min(max(_GRADING * share ** (1 / self.order_at_zero(kind)), _FINEST), 1.0)
 
+    def _reach(self, pair: Pair) -> float:
+        """The distance at which the ground state of a pair has died out; inf in a trap."""
+        v, energy = self.system.potentials[pair], self.goal.breakup.bound[pair].energy
+        if v.limits[1] == math.inf:
+            return math.inf
+        turning_point = v.x[v(v.x) < energy].max(initial=0)
+        return turning_point + _PAIR_DECAYS * math.sqrt(
+            self.system.kappa(*pair) / (v.limits[1] - energy)
+        )
+
     def _angle(self, energy: float, length: float) -> Angle:
         """For a heavy pair up to that far apart."""
-        demand = self.plans[2].demand(energy, length / 2)
-        knee = self._grading(1) * self.plans[2].axis(energy, length / 2).knee
-        return Angle(math.ceil(_ANGLE_DEGREES * demand.degree(length / 2, knee)), knee)
+        bound = self.goal.breakup.bound
+        reach = max(
+            (self._reach(pair) for pair in bound if pair[0] == self.light), default=math.inf
+        )
+        half = min(length / 2, reach)
+        knee = min(self._grading(1) * self.plans[2].axis(energy, half).knee, reach / _PAIR_DECAYS)
+        degree = _ANGLE_DEGREES * self.plans[2].demand(energy, half).degree(half, knee)
+        return Angle(math.ceil(degree), knee, 1 / reach)
 
     def planned(self, energy: float) -> Axes:
         axes: dict[int, Any] = {
