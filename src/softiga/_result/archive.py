@@ -11,7 +11,8 @@ from typing import Any
 
 from softiga._errors import InputError
 from softiga._grids.orderings.wave_functions import OrderedWaveFunctions
-from softiga._method import AdaptedMesh
+from softiga._grids.perimetric.wave_functions import TriangleWaveFunctions
+from softiga._method import AdaptedMesh, WaveFunctions
 from softiga._physics.potentials.description import describe, described, with_infinities
 from softiga._physics.potentials.formula import Formula
 from softiga._physics.potentials.shapes import Shape
@@ -28,7 +29,7 @@ from . import npz
 from .migration import potential_of_version_1
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
 _VALUES = ("threshold", "tolerance", "converged", "searched_to", "method")
 _TUPLES = ("parities", "statistics", "notices")
@@ -118,10 +119,15 @@ def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
         fields["discretization"] = AdaptedMesh(**{**mesh, "nodes": nodes})
     else:
         fields["discretization"] = Discretization(**mesh)
-    masses, weighted = system._masses, system._space.weighted
-    fields["_wave_functions"] = (
-        OrderedWaveFunctions.from_stored(header, arrays, masses, count)
-        if "axes" in header
-        else SplineWaveFunctions.from_stored(header, arrays, masses, weighted, count)
-    )
-    return fields
+    return fields | {"_wave_functions": _wave_functions(header, arrays, system)}
+
+
+def _wave_functions(
+    header: dict[str, Any], arrays: dict[str, Array], system: System
+) -> WaveFunctions | None:
+    masses, count = system._masses, len(header["parities"])
+    if "triangle" in header:
+        return TriangleWaveFunctions.from_stored(header, arrays)
+    if "axes" in header:
+        return OrderedWaveFunctions.from_stored(header, arrays, masses, count)
+    return SplineWaveFunctions.from_stored(header, arrays, masses, system._space.weighted, count)

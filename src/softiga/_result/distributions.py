@@ -27,7 +27,8 @@ def position(system: System, particle: Any) -> Array:
         raise InputError(f"particle {particle} is fixed, and densities are measured from it")
     masses = system._masses
     weights = np.eye(len(masses))[particle - 1] - shares(masses)
-    return weights * (-1 if system.dimension > 1 and particle == 2 else 1)  # a distance is positive
+    backwards = system.dimension > 1 and len(masses) == particle == 2  # a distance is positive
+    return -weights if backwards else weights
 
 
 def checked_pair(system: System, pair: Any) -> Pair:

@@ -11,10 +11,11 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array
 
 from . import distributions
-from .plot_style import COLUMNS, label, line
+from .plot_style import COLUMNS, label, line, name_state, state_panels
 from .solution import Solution
 
 _POINTS = {1: 1001, 2: 161, 3: 101}  # by the number of coordinates, which each must integrate out
+_FIRST_LOOK, _RADII = 41, 151  # the same for a distance in space
 _VISIBLE = 2e-3  # of its peak; a curve is shown so far
 _SPIKE = 10  # times the lowest peak; the density of a far heavier particle runs off the axis
 
@@ -46,6 +47,31 @@ def draw(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) 
             column[1].set(xlabel=label(result, symbol, "length"), ylabel="pair distribution")
 
 
+def draw_distances(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
+    """For three bodies in space, a panel for each state with the distributions of its sides."""
+    given, sides = result.system, list(itertools.combinations((1, 2, 3), 2))
+    for state, axes in enumerate(state_panels(figure, len(extents))):
+        curves = {}
+        for name, (i, j) in _curves(sides, _alike(result, system, state)).items():
+            weights = distributions.separation(given, (i - 1, j - 1))
+            name = name.replace("-3", "-trap") if given.external else name
+            curves[name] = (
+                weights,
+                _radii(result, state, weights, extents[state, sides.index((i, j))]),
+            )
+        _draw_curves(axes, result, state, curves)
+        name_state(axes, result, state)
+        axes.set(xlabel=label(result, "$r$", "length"), ylabel="pair distribution")
+
+
+def _radii(result: Solution, state: int, weights: Array, extent: Array) -> Array:
+    """Up to an extent, with half of them where a first look shows the probability."""
+    r = extent[1] * np.linspace(0, 1, _FIRST_LOOK) ** 2
+    shares = np.cumsum(result._marginal(state, weights, r) * np.gradient(r))
+    measure = np.sqrt(r / r[-1]) + shares / shares[-1]
+    return np.interp(np.linspace(0, 2, _RADII), measure, r)
+
+
 def _alike(result: Solution, system: SurveyedSystem, state: int) -> list[tuple[int, ...]]:
     """The permutations that leave a state's density as it is."""
     imposed = all(system.groups.values())
@@ -70,8 +96,8 @@ def span(box: Array, form: Array) -> Array:
 
 def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], box: Array) -> None:
     """`box` holds the state, in Jacobi coordinates."""
-    peaks, visible = [], []
-    for n, (name, weights) in enumerate(curves.items()):
+    sampled = {}
+    for name, weights in curves.items():
         form = jacobi.distance(result.system._masses, weights)
         low, high = span(box, form)
         # The points crowd towards 0, where a state that reaches far has its peaks and kinks.
@@ -79,7 +105,16 @@ def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], bo
         x = knee * np.sinh(
             np.linspace(np.arcsinh(low / knee), np.arcsinh(high / knee), _POINTS[len(box)])
         )
-        x = np.union1d(x, np.clip(0, low, high))
+        sampled[name] = weights, np.union1d(x, np.clip(0, low, high))
+    _draw_curves(axes, result, state, sampled)
+
+
+def _draw_curves(
+    axes: Any, result: Solution, state: int, curves: dict[str, tuple[Array, Array]]
+) -> None:
+    """Each has its weights on the particles, and its points."""
+    peaks, visible = [], []
+    for n, (name, (weights, x)) in enumerate(curves.items()):
         values = result._marginal(state, weights, x)
         axes.plot(x, values, label=name, **line(n))
         peaks.append(values.max())

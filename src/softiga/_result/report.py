@@ -150,7 +150,7 @@ def _parts(result: Solution) -> tuple[list[str], dict[str, list[str]], list[str]
         below.append("These are the energies of the given box and mesh, without error estimates.")
     elif result.converged and len(result.energies) and not warnings:
         below.append(f"Every energy is within the tolerance, {result.tolerance:g}{energy}{scope}.")
-    if len(system._masses) > 3:
+    if len(system._masses) > 3 or system._spatial:
         below.append(completeness(result))
     below.append(f"Method: {result.method}.")
     below += [notice for notice in result.notices if notice not in warnings]
@@ -188,9 +188,10 @@ def _columns(result: Solution) -> dict[str, list[str]]:
     }
     if result.errors is not None:
         columns[f"error{energy}"] = [f"{error:.1e}" for error in result.errors]
-    if any(result.parities) and result.system.dimension == 1:
+    on_a_line, spatial = result.system.dimension == 1, result.system._spatial
+    if any(result.parities) and (on_a_line or (spatial and result.system.dimension == 2)):
         columns["parity"] = [{1: "even", -1: "odd", 0: "-"}[p] for p in result.parities]
-    if set(result.statistics) != {"none"} and result.system.dimension == 1:
+    if set(result.statistics) != {"none"} and (on_a_line or spatial):
         columns["symmetry"] = list(result.statistics)
     means = {f"kinetic{energy}": result.kinetic, f"potential{energy}": result.potential}
     for (i, j), values in sorted(result.rms_distances().items()):

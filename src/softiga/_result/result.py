@@ -25,7 +25,8 @@ class Result(Solution):
         energies: ascending.
         errors: estimated bounds on the absolute errors; None on a fixed discretization.
         threshold: the energy at which the system breaks up; None if it never does.
-        parities: 1 or -1 under x_i -> -x_i, or 0 where that is not a label of the state.
+        parities: 1 or -1 under x_i -> -x_i, or 0 where that is not a label of the state. For
+            three bodies in 2D, that is a mirror.
         statistics: "boson", "fermion" or "mixed" under the exchange of identical particles, or
             "none" where that is not a label of the state.
         kinetic: the expectation of the kinetic energy, that of rotation included.

@@ -54,6 +54,10 @@ class Solution:
         The function is real, has norm 1 in these coordinates, and is zero outside the box. Its sign
         is the same on every mesh: of its lobes that reach a quarter of its peak, the one at the
         greatest x (for three free bodies, y + x / 3) is positive.
+
+        Three bodies in 2D and 3D take r_12, r_13 and r_23, with a trap's centre as the third. Their
+        function has norm 1 over the vectors r_13 and r_23, and is zero where there is no triangle.
+        An odd state in 2D has this sign where 1, 2 and 3 run anticlockwise.
         """
         functions = self._functions_with(state)
         if len(coordinates) != (axes := functions.coordinates):
@@ -62,7 +66,7 @@ class Solution:
             )
         arrays = np.broadcast_arrays(*(np.asarray(c, dtype=float) for c in coordinates))
         points = np.stack([array.ravel() for array in arrays], axis=1)
-        if self.system.external is not None:
+        if self.system.external is not None and not self.system._spatial:
             far = np.isinf(points).any(axis=1, keepdims=True)
             moves = jacobi.from_positions(self.system._masses)[:, :-1]
             points = np.where(far, np.inf, np.where(far, 0, points) @ moves.T)

@@ -45,7 +45,7 @@ def problem_in_words(system: System) -> list[str]:
     named = {f"Pair {i}-{j}": v for (i, j), v in system.pairs.items()}
     named |= {} if system.potential is None else {"Potential": system.potential}
     named |= {f"External on {i}": u for i, u in (system.external or {}).items()}
-    if len(system._masses) > 3:  # they may have two groups
+    if len(system._masses) > 3 or system._spatial:
         lines += _statistics_in_words(system)
     return lines + [
         f"{name}: {'; plus '.join(map(_in_words, terms(v)))}" for name, v in named.items()

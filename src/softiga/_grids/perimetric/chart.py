@@ -57,10 +57,10 @@ class Perimetric:
 class Spheroidal:
     """For a heavy pair: t is its distance R, an angle eta, and the light particle's x.
 
-    At fixed R the last two follow that particle's prolate spheroidal coordinates, so the slow motion
-    has an axis to itself. With x_1 and x_2 for the pair, eta = (g(x_1) - g(x_2)) / g(R), where
-    g(x) = log((1 + x / knee) / (1 + x nearness)). Nodes so stay near each heavy particle, and past
-    R = 1 / nearness they stop moving out with R. If they did not, a long ray would bind false states.
+    At fixed R the last two follow that particle's prolate spheroidal coordinates, so the slow
+    motion has an axis to itself. With x_1 and x_2 for the pair, eta = (g(x_1) - g(x_2)) / g(R),
+    where g(x) = log((1 + x / knee) / (1 + x nearness)). Nodes so stay near each heavy particle.
+    Past R = 1 / nearness they stop moving out with R, or a long ray would bind false states.
     """
 
     light: int

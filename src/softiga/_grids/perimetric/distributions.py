@@ -62,7 +62,8 @@ def of_pair(state: State, pair: Pair, r: Array) -> Array:
     """At positive distances. At each, the third particle runs over its spheroidal coordinates."""
     k, dimension = 3 - sum(pair), state.nodes.dimension
     knee = min(math.sqrt(ray.knee * ray.size) for ray in state.rays)
-    degree = round(_SQUARING * max(line.degree for line in state.nodes.lines))
+    across = (state.nodes.lines[a] for a in others(state.nodes.chart.valley(pair)))
+    degree = round(_SQUARING * max(a.degree for a in across if getattr(a, "perimetric", True)))
     lines, densities = [Angle(degree, knee, dimension=dimension), state.ray_of(k)], []
     for each in r[:, np.newaxis]:
         here = SimpleNamespace(nodes=each, weights=np.ones(1))
