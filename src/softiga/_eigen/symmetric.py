@@ -15,6 +15,9 @@ from softiga._types import EPSILON, Array
 from .pencil import Eigenpairs
 
 _WELL_CONDITIONED = 1e-3  # least pivot of a block of unit vectors that one pass makes orthonormal
+# Below this pivot, that pass magnifies what the basis lacks of orthogonality. Unless a second
+# projection follows, that grows from step to step until there are Ritz values below the spectrum.
+_MAGNIFIES = 0.25
 _LAST_STEPS = 6  # so many of the lowest vectors keep theirs at a restart
 _DEPENDENT = 1e-10  # eigenvalue of a Gram matrix, below which a direction is round-off
 
@@ -166,7 +169,9 @@ def _orthonormal(block: Array, basis: Array) -> Array:
         gram = block @ block.T
         factor, info = lapack.dpotrf(gram, 1)
         if not info and (factor.diagonal() ** 2 > _WELL_CONDITIONED * squares).all():
-            return lapack.dtrtri(factor, 1)[0] @ block
+            block = lapack.dtrtri(factor, 1)[0] @ block
+            magnifies = len(basis) and (factor.diagonal() ** 2 < _MAGNIFIES * squares).any()
+            return block - (block @ basis.T) @ basis if magnifies else block
         left = gram.diagonal() > EPSILON**1.5 * squares
         scale = left / np.sqrt(np.where(left, gram.diagonal(), 1))
         weights, axes = np.linalg.eigh(gram * np.outer(scale, scale))
