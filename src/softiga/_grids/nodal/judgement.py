@@ -9,9 +9,9 @@ from softiga._grids.refining import ROUND_OFF
 from softiga._method import ErrorTerms, States
 from softiga._types import Array
 
+from .plan import WALL_ZONE
 from .task import Axes, Task
 
-WALL_ZONE = 0.25  # the outer share of a ray, whose weight tells what its wall costs
 _WALL_MARGIN = 10.0  # a wall is nearer than it seems, by about the size of the clusters
 _LEAST_DECAYS = 1e-2  # across the zone; it keeps the cost of a state at the threshold finite
 _MOST_DECAYS = 8.0  # a steeper fall is not trusted, since the nodes do not follow it

@@ -60,11 +60,11 @@ class Step:
         The last resort leaves out the parts that are far ahead.
         """
         parts = self.judgement.mesh
-        if self.task.rough:
-            return [dict.fromkeys(parts, _STEP_GAIN)]
         allowed = self.allowance.mesh / len(parts)
         far_off = (self.judgement.terms.mesh > _FAR_OFF * self.allowance.mesh).any()
         ahead = {part for part, errors in parts.items() if (errors < _AHEAD * allowed).all()}
+        if self.task.rough:
+            return [{part: LEAST_GAIN if part in ahead else _STEP_GAIN for part in parts}]
         gains = {}
         for part, errors in parts.items():
             waits = far_off and part in ahead

@@ -12,21 +12,25 @@ import numpy as np
 
 from softiga._method import Goal
 from softiga._physics.breakup import apart
+from softiga._physics.survey.scales import zero_point
 from softiga._physics.surveyed_system import Group
 from softiga._types import Array, Pair
 
 from .axis import Axis
 from .free_motion import free_energy
 
+WALL_ZONE = 0.25  # the outer share of a ray, whose weight tells what its wall costs
 _POINTS = np.append(0, 2.0 ** (np.arange(-20 * 8, 40 * 8) / 8))  # times a natural length
 # A state fits once it has decayed so many times. It is then raised by a thousandth of its binding.
 _LEAST_DECAYS = 4
+_SHALLOWEST = 1e-6  # of the binding scale; a shallower well is round-off, or does not matter
 _WALL_COST = 100  # kappa k^2 exp(-2 decays) times this bounds what a wall costs, with its margin
 _LONGEST = 1e8  # over the knee
 KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
 # The degree that gives about four digits: this many, and more for each radian of the finest wave.
 _LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
 _STEEPEST = 4  # radians on the way to a wall; no grid follows a state into a much harder one
+_VIBRATION = 12  # times its zero-point energy: so high up its well a ground state has died out
 _CORE_DECAYS = 6  # into a core, after which its features do not count
 _TRAVELLING, _DYING = 0.6, 0.3  # what a radian of a true wave counts beside one of a feature
 
@@ -98,12 +102,23 @@ class RayPlan:
             ahead = _least_ahead(values := np.maximum(v(offset + self.t), v.minimum))
             between += np.where(ahead < v.limits[1], ahead, values)
         self.energies = inside + _least_ahead(between)
+        self._vibration = np.zeros(len(self.t))  # the wave number of a narrow ground state
+
+    @property
+    def depth(self) -> float:
+        """Of the well along it; 0 if there is none to speak of."""
+        depth = float(self.energies[-1] - self.energies[0])
+        return depth if depth > _SHALLOWEST * self._goal.breakup.scale else 0.0
 
     def take_curve(self, curve: Array, accuracy: float) -> None:
         """Take better energies at the first t, as far out as they differ by more than that."""
-        curve = _least_ahead(np.append(curve, self.energies[len(curve) :]))
+        curve = np.append(curve, self.energies[len(curve) :])
+        heights, curve = curve - curve.min(), _least_ahead(curve)
         end = np.flatnonzero(np.abs(curve - self.energies) > accuracy).max(initial=-1) + 1
         self.energies = _least_ahead(np.append(curve[:end], self.energies[end:]))
+        lowest = zero_point(self.t, heights, self.kappa)
+        if _VIBRATION * lowest < min(heights[0], heights[-1]):  # it keeps clear of both ends
+            self._vibration = (heights < _VIBRATION * lowest) * 2 * math.sqrt(lowest / self.kappa)
 
     def _phases(self, rates: Array) -> Array:
         return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
@@ -137,12 +152,15 @@ class RayPlan:
     def length(self, energy: float, cost: float) -> float:
         """Where a wall costs a state of that energy no more than `cost`."""
         rates, kappas = self._decay(self.energies - energy)
+        if self.depth:
+            rates[self.energies == self.energies[0]] = 0  # even too low a guess reaches the well
         needed = np.log1p(_WALL_COST * kappas * rates**2 / cost) / 2
         spare = self._phases(rates) - np.maximum(needed, _LEAST_DECAYS)
         if not (spare > 0).any():
             return float(self.t[-1])
         last = int(np.argmax(spare > 0))
-        return float(np.interp(0, spare[last - 1 : last + 1], self.t[last - 1 : last + 1]))
+        length = float(np.interp(0, spare[last - 1 : last + 1], self.t[last - 1 : last + 1]))
+        return max(length, self.t[self._vibration > 0].max(initial=0) / (1 - WALL_ZONE))
 
     def _features(self, energy: float) -> Array:
         """At each t, one over the length of the finest feature there or further out.
@@ -173,6 +191,8 @@ class RayPlan:
         left = 1 - decays / max(decays[-1], _LEAST_DECAYS)  # of the digits that a state has there
         waves = np.sqrt(np.maximum(energy - self.energies[near], 0) / self.kappa)
         breakup = self._goal.breakup
+        if breakup.system.space.dimension > 1:  # within its first radian a pole makes no waves
+            waves *= np.minimum(waves * t, 1)
         depth = max(
             abs(free_energy(breakup, energy) - energy), breakup.scale * (self.channel < math.inf)
         )
@@ -181,7 +201,8 @@ class RayPlan:
         clusters = 1 / (t / 2 + math.sqrt(kappa / depth)) if depth else 0 * t
         features = -_least_ahead(-left * self._features(energy)[near])
         dying = np.minimum(_DYING * left * rates, _STEEPEST / np.maximum(t, length / _LONGEST))
-        return Demand(t, np.max([_TRAVELLING * waves, dying, clusters, features], axis=0))
+        demands = [_TRAVELLING * waves, dying, clusters, features, self._vibration[near]]
+        return Demand(t, np.max(demands, axis=0))
 
     def axis(self, energy: float, length: float, fineness: float = 1.0) -> Axis:
         """One element, with `fineness` times the degree of a first look."""

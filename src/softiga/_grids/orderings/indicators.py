@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from softiga._grids.nodal.axis import Axis
-from softiga._grids.nodal.judgement import WALL_ZONE
+from softiga._grids.nodal.plan import WALL_ZONE
 from softiga._physics.orderings import Ray
 from softiga._quadrature import gauss
 from softiga._types import Array

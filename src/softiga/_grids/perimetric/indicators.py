@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from softiga._grids.nodal.judgement import WALL_ZONE
+from softiga._grids.nodal.plan import WALL_ZONE
 from softiga._splines.tensor import along
 from softiga._types import Array
 

@@ -45,11 +45,11 @@ class _Single:
         return np.empty(0, dtype=int), np.empty((0, len(self.nodes)))
 
 
-def stiffness(line: Line, weights: Array) -> Array:
-    """The matrix of the sum of weights times the squared slope, for each row of weights."""
+def weighted_slopes(line: Line, weights: Array) -> Array:
+    """Rows whose squares add up to the sum of weights times the squared slope; one set a row."""
     joins, jumps = line.jumps
-    rows = np.vstack([line.derivative, jumps])
-    return rows.T * np.append(weights, weights[..., joins], axis=-1)[..., np.newaxis, :] @ rows
+    roots = np.sqrt(np.append(weights, weights[..., joins], axis=-1))
+    return roots[..., np.newaxis] * np.vstack([line.derivative, jumps])
 
 
 @cache
@@ -113,6 +113,14 @@ class Element(_Single):
         inside = np.clip(t - self.start, 0, self.axis.length)
         gauges = self._gauge(self.nodes) / self._gauge(self.start + inside)[..., np.newaxis]
         return self.axis.interpolation(inside) * gauges
+
+    def means(self, t: Array, weighted: Array) -> Array:
+        """Of functions against each node's Lagrange polynomial, from f(t) dt: (..., nodes)."""
+        axis, power = self.axis, getattr(self.axis, "power", 0.0)
+        here = (t > self.start) & (t < self.start + axis.length)
+        u = axis.places(own := t[here] - self.start)
+        measure = weighted[..., here] * u**power / axis.stretch(own)
+        return measure @ axis.rule.lagrange(u) / (axis.rule.weights * axis.rule.nodes**power)
 
     def shares_below(self, t: Array) -> Array:
         """Of the weight of each node, by its Lagrange polynomial: (*t.shape, nodes)."""
@@ -209,11 +217,19 @@ class Ray:
             matrix[here, part] = element.interpolation(t[here])
         return matrix
 
+    def means(self, t: Array, weighted: Array) -> Array:
+        """As for an element."""
+        return self._joined([element.means(t, weighted) for _, element in self.elements])
+
     def shares_below(self, t: Array) -> Array:
         """As for an element."""
-        total = np.zeros((*t.shape, self.degree + 1))
-        for part, element in self.elements:
-            total[..., part] += element.weights * element.shares_below(t)
+        return self._joined([element.shares_below(t) for _, element in self.elements])
+
+    def _joined(self, means: Sequence[Array]) -> Array:
+        """From means over the weights of each element's nodes."""
+        total = np.zeros((*means[0].shape[:-1], self.degree + 1))
+        for (part, element), each in zip(self.elements, means, strict=True):
+            total[..., part] += element.weights * each
         return total / self.weights
 
 

@@ -41,17 +41,17 @@ def _degrees(demand: Demand, ends: Sequence[float], size: float, knee: float) ->
     ]
 
 
-def planned_ray(demand: Demand, length: float, grading: float = 1.0) -> Ray:
-    """With the fewest nodes for a first look. `grading` is its knee over its size."""
+def planned_ray(demand: Demand, length: float, knee: float = math.inf) -> Ray:
+    """With the fewest nodes for a first look. Its knee is at most the one given."""
 
     def nodes(size: float) -> float:
         edges = itertools.pairwise([0.0, *equal_spans(0, length, size)])
         return sum(demand.degree(end - start, start + size, start, _EDGE) for start, end in edges)
 
     size = float(min(length * KNEES, key=nodes))
-    ends = equal_spans(0, length, size)
-    degrees = map(math.ceil, _degrees(demand, ends, size, grading * size))
-    return Ray(ends, tuple(degrees), size, grading * size)
+    ends, knee = equal_spans(0, length, size), min(knee, size)
+    degrees = map(math.ceil, _degrees(demand, ends, size, knee))
+    return Ray(ends, tuple(degrees), size, knee)
 
 
 def with_length(ray: Ray, before: Demand, length: float, demand: Demand) -> Ray:

@@ -10,13 +10,19 @@ from typing import Protocol
 
 import numpy as np
 
-from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._physics.spatial_system import SpatialSystem
 from softiga._splines.tensor import along
 from softiga._types import Array
 
 from .chart import others
 from .grid import Nodes
-from .lines import Line, stiffness
+from .lines import Line, weighted_slopes
+
+# A pair that nearly binds, or barely does, cancels T on states of any size, as in Efimov's series.
+_RESONANT = 0.1  # what its well leaves of the model's energy, at the most
+_RESONANCE_FLOOR = 0.5  # of the shift, which is only right within a factor of 2
+_POWER_STEPS = 6  # each gains about two digits of the energy
+_KEEPS_DIGITS = 1e-13  # least eigenvalue over greatest; below it, singular values are taken
 
 
 class Model(Protocol):
@@ -32,12 +38,15 @@ def _modes(line: Line, slopes: Array, values: Array, masses: Array) -> tuple[Arr
 
     There is a wall if `masses` lacks the last node. The modes are columns, times their roots.
     """
-    size, roots = masses.shape[-1], np.sqrt(masses)
-    matrices = stiffness(line, slopes) + values[..., np.newaxis] * np.eye(len(line.nodes))
-    scaled = matrices[..., :size, :size] / roots[..., np.newaxis] / roots[..., np.newaxis, :]
-    energies, modes = np.linalg.eigh(scaled)
-    # Round-off would leave the least without digits, or even negative.
-    return np.maximum(energies, 1e-15 * energies[..., -1:]), modes
+    size = masses.shape[-1]
+    rows = weighted_slopes(line, slopes)[..., :size] / np.sqrt(masses)[..., np.newaxis, :]
+    diagonal = (values[..., :size] / masses)[..., np.newaxis] * np.eye(size)
+    energies, modes = np.linalg.eigh(rows.mT @ rows + diagonal)
+    if (energies[..., 0] > _KEEPS_DIGITS * energies[..., -1]).all():
+        return energies, modes
+    rows = np.broadcast_to(rows, diagonal.shape[:-2] + rows.shape[-2:])
+    _, roots, modes = np.linalg.svd(np.append(rows, np.sqrt(diagonal), axis=-2), False)
+    return roots**2, modes.mT
 
 
 class _Planes:
@@ -46,11 +55,34 @@ class _Planes:
     def __init__(self, rows: tuple[Array, Array], columns: tuple[Array, Array]) -> None:
         self._rows, self._columns = rows[1], columns[1]
         self._energies = rows[0][:, :, np.newaxis] + columns[0][:, np.newaxis]
+        self._resonance: Array | None = None
+
+    def add_resonance(self, potential: Array, floors: Array) -> None:
+        """Add the inverse along the one function of each plane on which a potential cancels it.
+
+        That is the leading vector of the Birman-Schwinger problem, found by power iteration. Its
+        energy is taken as at least that of the potential `floors`.
+        """
+        attraction, state = np.maximum(-potential, 0), np.ones(self._energies.shape)
+        for _ in range(_POWER_STEPS):
+            load = attraction * state
+            load /= np.abs(load).max(axis=(1, 2), keepdims=True) + 1e-300
+            state = self.solve(load)
+        own, rest, floor = (
+            np.sum(state * each, axis=(1, 2), keepdims=True)
+            for each in (load, potential * state, floors * state)
+        )
+        whole = np.maximum(np.abs(own + rest), floor)
+        if (resonant := whole < _RESONANT * own).any():
+            self._resonance = resonant * state / np.sqrt(np.where(resonant, whole, 1))
 
     def solve(self, load: Array) -> Array:
         amplitudes = self._rows.mT @ load @ self._columns
         amplitudes /= self._energies
-        return self._rows @ amplitudes @ self._columns.mT
+        solution = self._rows @ amplitudes @ self._columns.mT
+        if self._resonance is not None:
+            solution += self._resonance * np.sum(self._resonance * load, (1, 2), keepdims=True)
+        return solution
 
     def noise(self, random: np.random.Generator) -> Array:
         amplitudes = np.sqrt(self._energies) * random.normal(size=self._energies.shape)
@@ -65,7 +97,7 @@ class Valley:
     separates in the plane of the pair for each mode along the valley.
     """
 
-    def __init__(self, nodes: Nodes, system: SurveyedSystem, k: int, copies: int) -> None:
+    def __init__(self, nodes: Nodes, system: SpatialSystem, k: int, copies: int) -> None:
         """It stands for so many valleys that the exchanges make alike."""
         self._nodes, self._k, self._kappa = nodes, k, system.kappa(*others(k))
         line = nodes.lines[k]
@@ -77,6 +109,10 @@ class Valley:
         volumes = line.weights * line.nodes ** (nodes.dimension - 1)
         slopes = system.inverse_mass(frozenset({k})) * volumes
         self._energies, self._waves = _modes(line, slopes, 0 * volumes, volumes[:-1])
+        v = system.potentials.get((i, j))
+        self._well = None
+        if v and (i, j) not in system.poles and v.minimum < v.limits[1] < math.inf:
+            self._well = v(self._distances) - v.limits[1]
         self._planes: dict[float, _Planes] = {}
 
     def _planes_at(self, shift: float) -> _Planes:
@@ -86,7 +122,12 @@ class Valley:
                 weights = line.weights * line.nodes ** ((self._nodes.dimension - 3) / 2)
                 values = np.outer(shift + self._energies, weights * line.nodes)
                 sides.append(_modes(line, self._kappa * weights * line.nodes, values, weights[:-1]))
-            self._planes[shift] = _Planes(*sides)
+            self._planes[shift] = planes = _Planes(*sides)
+            if self._well is not None:
+                floors = _RESONANCE_FLOOR * np.multiply.outer(
+                    shift + self._energies, self._distances[0]
+                )
+                planes.add_resonance(self._distances * self._well, floors)
         return self._planes[shift]
 
     def solve(self, load: Array, shift: float) -> Array:
@@ -107,7 +148,7 @@ class Slices:
     kappa_12 y / R^2 to the second kappa. What R itself costs is a shift, `extra`, of each slice.
     """
 
-    def __init__(self, nodes: Nodes, system: SurveyedSystem, light: int, extra: Array) -> None:
+    def __init__(self, nodes: Nodes, system: SpatialSystem, light: int, extra: Array) -> None:
         self._nodes, self._extra, heavy = nodes, extra[:, np.newaxis], others(light)
         self._kappa, power = system.inverse_mass(frozenset({light})), (nodes.dimension - 3) / 2
         distance, angle, outward = nodes.lines
@@ -145,7 +186,7 @@ class Preconditioner:
     A state falls off there about as the weight that is left to the models.
     """
 
-    def __init__(self, models: Sequence[Model], rise: Array, diagonal: Array, well: float) -> None:
+    def __init__(self, models: Sequence[Model], rise: Array, diagonal: Array, well: Array) -> None:
         """`well` is the least rise that counts as a wall, whatever the shift."""
         self._models, self._rise, self._diagonal, self._well = models, rise, diagonal + rise, well
         self._shares: dict[float, tuple[Array, Array]] = {}
@@ -153,7 +194,7 @@ class Preconditioner:
     def _shares_at(self, shift: float) -> tuple[Array, Array]:
         """The weight of the models, and the rest over the diagonal."""
         if shift not in self._shares:
-            walled = self._rise / (self._rise + max(shift, self._well))
+            walled = self._rise / (self._rise + np.maximum(shift, self._well))
             self._shares[shift] = np.sqrt(1 - walled), walled / (self._diagonal + shift)
         return self._shares[shift]
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from softiga._physics.breakup import Breakup
+from softiga._quadrature import gauss
 from softiga._types import Array, Pair
 
 from .grid import Nodes
@@ -16,16 +17,20 @@ from .grid import Nodes
 TALLEST = 1e3
 # A step is cut off sooner, as a state then enters it by just a tenth of the spacing that places it.
 _TALLEST_STEP = 10
+_GAUSS_POINTS = 4  # between two nodes
 _BESIDE = 1 + 1e-12 * np.array([[-1], [1]])  # times the place of a step
 
 
 class Potentials:
-    """For states up to an energy, on any nodes that are about as dense as those of some lines."""
+    """For states up to an energy, on any nodes that are about as dense as those of some lines.
+
+    A pair that is `held` has the least value of its potential at every distance.
+    """
 
     def __init__(
-        self, breakup: Breakup, energy: float, lines: Sequence[Any], pairs: Sequence[Pair]
+        self, breakup: Breakup, energy: float, lines: Sequence[Any], held: Pair | None
     ) -> None:
-        self._system, self._lines, self._pairs = breakup.system, lines, pairs
+        self._system, self._lines, self._held = breakup.system, lines, held
         self._headroom = max(energy - breakup.floor_of(range(3)), 0)
 
     def _shortest_wave(self, nodes: Nodes, pair: Pair, r: Array) -> Array:
@@ -37,8 +42,11 @@ class Potentials:
     def at(self, nodes: Nodes, tallest: float = TALLEST) -> Array:
         """Their sum."""
         total = np.zeros(nodes.shape)
-        for pair in self._pairs:
+        for pair in self._system.interacting:
             v, r = self._system.potentials[pair], nodes.distance(*pair)
+            if pair == self._held:
+                total += v.minimum
+                continue
             values, places = v(r), v.breakpoints
             heights = np.diff(v(places * _BESIDE), axis=0)[0]
             tall = np.abs(heights) > self._shortest_wave(nodes, pair, places)
@@ -54,10 +62,19 @@ class Potentials:
 def _inside(nodes: Nodes, pair: Pair, place: float) -> Array:
     """The share of each node's weight in which a pair is nearer than a distance.
 
-    The nodes alone would place a step only to within their spacing.
+    The nodes alone would place a step only to within their spacing. The share is exact along each
+    axis that adds to the distance.
     """
-    shares = []
-    for a in nodes.chart.axes_of(pair):
+    a, *second = nodes.chart.axes_of(pair)
+    if not second:
         rest = (nodes.distance(*pair) - nodes.t[a]).take(0, a)
-        shares.append(np.moveaxis(nodes.lines[a].shares_below(place - rest), -1, a))
-    return sum(shares[1:], shares[0]) / len(shares)
+        return np.moveaxis(nodes.lines[a].shares_below(place - rest), -1, a)
+    first, other = nodes.lines[a], nodes.lines[second[0]]
+    # With t = place sin^2, which takes up the roots of the volume in 2D at both ends.
+    edges = np.clip(np.concatenate([[0, place], other.nodes, place - first.nodes]), 0, place)
+    angles, widths = (
+        x.ravel() for x in gauss(np.arcsin(np.sqrt(np.unique(edges) / place)), _GAUSS_POINTS)
+    )
+    t, widths = place * np.sin(angles) ** 2, place * np.sin(2 * angles) * widths
+    shares = other.means(t, first.shares_below(place - t).T * widths)
+    return np.expand_dims(shares, nodes.chart.valley(pair))

@@ -14,7 +14,7 @@ from softiga._grids.nodal.free_motion import free_energy
 from softiga._grids.sectors import Found, measured
 from softiga._method import Goal
 from softiga._physics.spatial_system import SpatialSystem
-from softiga._types import Array
+from softiga._types import Array, Pair
 
 from .channels import Channels, adiabatic_states, pair_state
 from .chart import Spheroidal, others
@@ -25,6 +25,8 @@ from .symmetry import Character, spreading
 _SPARE_TRIALS = 2
 _SMOOTHINGS = 3  # of a random vector by the preconditioner, which leave its low waves
 _NEAR = 0.25  # of the way from the threshold to where all particles are free, for a channel
+_STIFF = 50  # the shift over the rotational constant, from which a pair counts as a rotor
+_MOST_ROTOR_WAVES = 2000  # each takes a product with H
 _WIDTH = 0.1  # of the blur; a channel's levels are not trusted to lie nearer to a state's
 _ADIABATIC_SHARE = 0.01  # of the blur, or of its height above the states, for an adiabatic error
 
@@ -111,7 +113,10 @@ class Sector:
             models = [Slices(self.nodes, system, chart.light, extra)]
         else:
             models = [Valley(self.nodes, system, *each) for each in self.different_axes.items()]
-        return Preconditioner(models, rise, self._diagonal(axes), self._goal.breakup.scale)
+        well = np.full(self.nodes.shape, min(v.scale for v in system.potentials.values()))
+        for pair in system.poles:  # a pole is no wall where the kinetic energy is as great
+            well += system.kappa(*pair) / self.nodes.distance(*pair) ** 2
+        return Preconditioner(models, rise, self._diagonal(axes), well[self._inner])
 
     @cached_property
     def _model(self) -> Preconditioner:
@@ -150,29 +155,40 @@ class Sector:
         start = start.reshape(len(self._roots), -1, count)
         return adiabatic_states(precondition(start), apply, precondition, allowed)
 
-    def _valleys(self) -> list[sparse.csr_array]:
-        """For each different pair that binds near the threshold, its state at each node along."""
-        breakup, blocks = self._goal.breakup, []
+    def _valley(self, pair: Pair) -> sparse.csr_array:
+        """The pair's state at each node along its valley, if it binds near the threshold."""
+        breakup, axis = self._goal.breakup, self.nodes.chart.valley(pair)
         highest = breakup.threshold + max(_NEAR * (self._free - breakup.threshold), breakup.error)
-        for k in self.different_axes:
-            near = breakup.channels[frozenset({k})] <= highest < math.inf
-            allowed = self.parity > 0 or self._system.angular_momentum(*others(k))
-            if near and allowed and others(k) in breakup.bound:
-                state = pair_state(self._goal, self.nodes, others(k))
-                array = self._roots * np.broadcast_to(state, self.nodes.shape)[self._inner]
-                array /= np.sqrt(np.sum(array**2, axis=others(k), keepdims=True))
-                rows = np.indices(array.shape)[k].ravel()
-                entries = (array * self._factors).ravel(), (rows, self._unknowns.ravel())
-                blocks.append(sparse.csr_array(entries, (array.shape[k], self.size)))
-        return blocks
+        near = breakup.channels[frozenset({3 - sum(pair)})] <= highest < math.inf
+        rotor = self._is_rotor(pair)
+        allowed = rotor or self.parity > 0 or self._system.angular_momentum(*pair)
+        if not (near and allowed and pair in breakup.bound):
+            return sparse.csr_array((0, self.size))
+        state = np.broadcast_to(pair_state(self._goal, self.nodes, pair), self.nodes.shape)
+        array = self._roots * state[self._inner] * self._factors
+        across: Pair | int
+        rows, across = np.indices(array.shape)[axis], others(axis)
+        if rotor:  # each node of the third particle has a wave of its own
+            array, rows, across = np.abs(array), np.broadcast_to(self._unknowns[0], array.shape), 0
+        array /= np.sqrt(np.sum(array**2, axis=across, keepdims=True)) + 1e-300
+        entries = array.ravel(), (rows.ravel(), self._unknowns.ravel())
+        return sparse.csr_array(entries, (rows.max() + 1, self.size))
+
+    def _is_rotor(self, pair: Pair) -> bool:
+        """Whether it is a heavy pair with a stiff bond, whose turning costs next to nothing."""
+        if not isinstance(self.nodes.chart, Spheroidal) or pair not in self._system.potentials:
+            return False
+        bond, shift = self._system.potentials[pair].center, self._shifts(np.array(self._energy))
+        few = self.size < _MOST_ROTOR_WAVES * len(self._roots)
+        return few and bool(_STIFF * self._system.kappa(*pair) < shift * bond**2)
 
     @cached_property
     def _channels(self) -> Channels:
-        if isinstance(self.nodes.chart, Spheroidal):
-            accuracy = _ADIABATIC_SHARE * float(self.blur(np.array(self._energy)))
-            blocks = [sparse.block_diag(self.adiabatic(accuracy)[1].mT, "csr")]
+        if isinstance(chart := self.nodes.chart, Spheroidal):
+            _, states = self.adiabatic(_ADIABATIC_SHARE * float(self.blur(np.array(self._energy))))
+            blocks = [sparse.block_diag(states.mT, "csr"), self._valley(others(chart.light))]
         else:
-            blocks = self._valleys() or [sparse.csr_array((0, self.size))]
+            blocks = [self._valley(others(k)) for k in self.different_axes]
         return Channels(sparse.csr_array(sparse.vstack(blocks)), self.apply)
 
     def release(self) -> None:

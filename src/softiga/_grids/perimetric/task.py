@@ -27,7 +27,8 @@ from .sampling import Potentials
 from .sector import Sector
 from .symmetry import Character, characters
 
-_HEAVY = 8  # a pair is heavy if its reduced mass is half so many times the third particle's
+_HEAVY = 8  # two alike are heavy from this many times the third particle's mass
+_HEAVY_IF_SINGULAR = 400  # the slices of its preconditioner do badly on strongly graded nodes
 _ANGLE_DEGREES = 1.15  # over those of a ray that is half as long as the heavy pair's
 _PAIR_DECAYS = 15  # by then a pair's density is 1e-13 of what it was
 # For each node: each dimension and each sector. For each unknown: a subspace, and each state.
@@ -37,18 +38,21 @@ _MOST_NODES, _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE = 1.2e6, 3e5, 160
 _SEARCH_SHARE = 0.35  # of those nodes for the first level of a search, so that others can follow
 _THRESHOLD_SHARE = 0.2  # of the search depth, for what the grid may move the threshold by
 _CURVE_ACCURACY = 1e-3  # of the binding scale, for the adiabatic curve of a heavy pair
+_CURVE_NODES = 4  # the light particle has room for so many there, which is ample for its lowest
 _CURVE_DEGREE, _VALLEY_DEGREE = 16, 6
 # Where a state is singular at 0, with an energy that falls as t^p, the nodes miss about
-# (knee / (_GRADING size))^p of the binding scale.
-_GRADING, _FINEST = 80.0, 1e-6
+# (knee / (_GRADING size))^p of the binding scale, for a pair's size. Below the finest knee,
+# round-off takes over.
+_GRADING, _FINEST = 80.0, 1e-3
 _SINGULAR_SHARE = 0.01  # of the tolerance
 
 
 def heavy_pair(system: SurveyedSystem) -> Pair | None:
     """The two heaviest, if they move slowly beside the third."""
     light = int(np.argmin(system.masses))
-    slow = _HEAVY * system.kappa(*others(light)) * system.masses[light] <= 1
-    return others(light) if slow else None
+    singular = isinstance(system, SpatialSystem) and system.orders
+    ratio = 1 / (system.kappa(*others(light)) * system.masses[light])
+    return others(light) if ratio >= (_HEAVY_IF_SINGULAR if singular else _HEAVY) else None
 
 
 class TriangleTask(Task):
@@ -107,9 +111,9 @@ class TriangleTask(Task):
 
     def _follow_the_light(self, heavy: Pair) -> None:
         """Give the heavy pair's plan its adiabatic curve, as far out as that makes a difference."""
-        plan, light, breakup = self.plans[0], self.plans[2], self.goal.breakup
-        energy = light.level(2, self.typical_energy)
-        reach = light.length(energy, _CURVE_ACCURACY * breakup.scale)
+        plan, light, accuracy = self.plans[0], self.plans[2], _CURVE_ACCURACY * self._last_binding
+        energy = light.level(_CURVE_NODES, self.typical_energy)
+        reach = light.length(energy, accuracy)
         length = max(2 * reach, plan.length(energy, math.inf))
         samples = planned_ray(light.demand(energy, length), length)
         axes = {
@@ -117,14 +121,13 @@ class TriangleTask(Task):
             1: self._angle(energy, length).times(MOST_GAIN),
             2: planned_ray(light.demand(energy, reach), reach).times(MOST_GAIN),
         }
-        pairs = [pair for pair in self.system.interacting if pair != heavy]
-        (sector,) = self.sectors(axes, energy, self.characters[:1], pairs)
+        (sector,) = self.sectors(axes, energy, self.characters[:1], heavy)
         r, t = sector.nodes.lines[0].nodes[:-1], plan.t
-        energies = sector.adiabatic(0.1 * _CURVE_ACCURACY * breakup.scale)[0][:, 0]
+        energies = sector.adiabatic(0.1 * accuracy)[0][:, 0]
         curve = CubicSpline(np.log(r + samples.size), energies)(np.log(t[t < r[-1]] + samples.size))
         if v := self.system.potentials.get(heavy):
-            curve += np.maximum(v(t[t < r[-1]]), v.minimum)
-        plan.take_curve(curve, _CURVE_ACCURACY * breakup.scale)
+            curve += np.maximum(v(t[t < r[-1]]) - v.minimum, 0)
+        plan.take_curve(curve, accuracy)
 
     def nodes(self, axes: Axes, dimension: int) -> Nodes:
         chart: Chart = (
@@ -134,26 +137,34 @@ class TriangleTask(Task):
         )
         return Nodes(chart, [replace(axes[k], dimension=dimension) for k in self.kinds], dimension)
 
-    def potentials(
-        self, axes: Axes, energy: float, pairs: Sequence[Pair] | None = None
-    ) -> Potentials:
-        """Those of all pairs, or of some."""
+    def potentials(self, axes: Axes, energy: float, held: Pair | None = None) -> Potentials:
         lines = [axes[kind] for kind in self.kinds]
-        return Potentials(self.goal.breakup, energy, lines, pairs or self.system.interacting)
+        return Potentials(self.goal.breakup, energy, lines, held)
 
     def sectors(
         self,
         axes: Axes,
         energy: float,
         kept: Sequence[Character],
-        pairs: Sequence[Pair] | None = None,
+        held: Pair | None = None,
     ) -> list[Sector]:
         """Those of one dimension share their grid."""
-        potentials, grids = self.potentials(axes, energy, pairs), {}
+        potentials, grids = self.potentials(axes, energy, held), {}
         for dimension in {character.dimension for character in kept}:
             nodes = self.nodes(axes, dimension)
             grids[dimension] = nodes, Kinetic(nodes, self.system.masses), potentials.at(nodes)
         return [Sector(self.goal, energy, *grids[c.dimension], c, self.tick) for c in kept]
+
+    @property
+    def _last_binding(self) -> float:
+        """The well that holds the last particle may be far shallower than that of the pair."""
+        breakup = self.goal.breakup
+        near = [p for p in self.plans.values() if p.channel <= breakup.threshold + breakup.error]
+        return min(max(plan.depth for plan in near) or math.inf, breakup.scale)
+
+    @property
+    def typical_energy(self) -> float:
+        return self.goal.breakup.threshold - TYPICAL_BINDING * self._last_binding
 
     def first_energy(self, highest: float) -> float:
         count = self.goal.count or 1
@@ -162,21 +173,30 @@ class TriangleTask(Task):
         nodes = (count * len(self.characters[0].signs)) ** (1 / 3) + 0.5
         return min(plan.level(nodes, highest) for plan in self.plans.values())
 
+    def _pairs_along(self, kind: int) -> list[Pair]:
+        """Those that can meet only where an axis of that kind starts, or the angle ends."""
+        if self.light is None:
+            return [pair for pair in self.system.interacting if kind in pair]
+        return [pair for pair in self.system.interacting if (self.light in pair) == (kind > 0)]
+
     def order_at_zero(self, kind: int) -> float:
         """The power of t with which the energy of any singular part of a state falls; or inf."""
-        system, heavy = self.system, heavy_pair(self.system)
-        if heavy:
-            pairs = [pair for pair in system.interacting if (pair == heavy) == (kind == 0)]
-        else:
-            pairs = [pair for pair in system.interacting if kind in pair]
+        system, pairs = self.system, self._pairs_along(kind)
         orders = [system.orders.get(pair, math.inf) for pair in pairs]
-        if system.space.dimension == 2 and not heavy:  # the volume is, where all three meet
+        if (
+            system.space.dimension == 2 and self.light is None
+        ):  # the volume is, where all three meet
             orders.append(4 - bool(system.poles))
         return min(orders, default=math.inf)
 
-    def _grading(self, kind: int) -> float:
-        share = _SINGULAR_SHARE * self.goal.tolerance / self.goal.breakup.scale
-        return min(max(_GRADING * share ** (1 / self.order_at_zero(kind)), _FINEST), 1.0)
+    def _knee(self, kind: int) -> float:
+        """The greatest at which the nodes follow the singular part of a state."""
+        system, scale = self.system, self.goal.breakup.scale
+        if (order := self.order_at_zero(kind)) == math.inf:
+            return math.inf
+        size = math.sqrt(min(system.kappa(*pair) for pair in self._pairs_along(kind)) / scale)
+        share = _SINGULAR_SHARE * self.goal.tolerance / scale
+        return size * max(_GRADING * share ** (1 / order), _FINEST)
 
     def _reach(self, pair: Pair) -> float:
         """The distance at which the ground state of a pair has died out; inf in a trap."""
@@ -195,13 +215,13 @@ class TriangleTask(Task):
             (self._reach(pair) for pair in bound if pair[0] == self.light), default=math.inf
         )
         half = min(length / 2, reach)
-        knee = min(self._grading(1) * self.plans[2].axis(energy, half).knee, reach / _PAIR_DECAYS)
+        knee = min(self._knee(1), self.plans[2].axis(energy, half).knee, reach / _PAIR_DECAYS)
         degree = _ANGLE_DEGREES * self.plans[2].demand(energy, half).degree(half, knee)
         return Angle(math.ceil(degree), knee, 1 / reach)
 
     def planned(self, energy: float) -> Axes:
         axes: dict[int, Any] = {
-            kind: planned_ray(self.plans[kind].demand(energy, length), length, self._grading(kind))
+            kind: planned_ray(self.plans[kind].demand(energy, length), length, self._knee(kind))
             for kind, length in self.lengths(energy).items()
         }
         if self.light is not None:
