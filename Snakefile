@@ -34,7 +34,7 @@ rule validation:
 
 
 rule extensions:
-    """Five studies that the paper left open."""
+    """Six studies that the paper left open."""
     input:
         expand("figures/{name}.png", name=SETTINGS["extensions"]),
         "results/claims_extensions.passed",

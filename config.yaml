@@ -132,6 +132,7 @@ validation:
   two_body: [1e-3, 1e-6, 1e-9, 1e-12]
   three_body: [1e-4, 1e-7, 1e-10]
   four_body: [1e-3, 1e-7] # a trap counts as a body
+  in_space: [1e-4, 1e-9] # three bodies in 2D and 3D
 
 # `snakemake extensions`. Their sweeps are written as a user's are; see docs/sweeps.md.
 extensions:
@@ -176,6 +177,13 @@ extensions:
       onset: # just past it, where the root of the binding energy is nearly linear in the ratio
         problem: {bodies: 4, potential: {shape: contact, beta: 1}, statistics: fermion, tolerance: 1e-9}
         vary: {mass_ratio: [1.85, 1.9, 2.0, 2.1, 2.2]}
+  dimensions:
+    sweeps:
+      levels:
+        problem: {bodies: 3, potential: {shape: gaussian, two_body_energy: -0.1}, tolerance: 1e-5}
+        vary:
+          dimension: [1, 2, 3]
+          mass_ratio: [1, 2, 3.5, 6, 10, 14, 20, 28, 40]
   higher_degrees:
     orders:
       gaussian_1: [80, 120, 160, 200, 260, 340]

@@ -119,3 +119,23 @@ def test_three_in_a_well_keep_their_trap_channel_and_densities():
     )
     # At x = 0 just the first and third orbitals are there, with the densities 15/16 and 3/16.
     assert result.density(0, 0) == pytest.approx(18 / 16, abs=1e-2)
+
+
+def test_fermions_in_a_plane_keep_states_of_both_parities():
+    result = load(DATA / "result_6_plane.npz")
+    assert result.system == System([1, 1], {}, "fermion", external=Shape("harmonic"), dimension=2)
+    assert sorted(result.parities) == [-1, 1] and (abs(result.energies - 4) <= result.errors).all()
+    r1, r2, area = 0.6, 0.8, 0.24  # a right triangle, so r_12 = 1
+    gaussian = np.exp(-(r1**2 + r2**2) / 2) / np.pi
+    for state, parity in enumerate(result.parities):
+        exact = (r1**2 - r2**2) / np.sqrt(2) if parity > 0 else 2 * np.sqrt(2) * area
+        assert result.wavefunction(state, 1, r1, r2) == pytest.approx(exact * gaussian, abs=1e-3)
+
+
+def test_a_heavy_pair_keeps_its_coordinates():
+    result = load(DATA / "result_6_heavy_pair.npz")
+    assert result.system.charges == (1, -1, 1) and result.channel == ((1, 2), (3,))
+    attraction = 2 * result.expectation("1/r", (1, 2))
+    assert result.expectation("1/r", (1, 3)) - attraction == pytest.approx(
+        result.potential, abs=1e-5
+    )

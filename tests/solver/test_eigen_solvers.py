@@ -1,5 +1,7 @@
 """The direct and the matrix-free path against each other, and counts against dense algebra."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import linalg
@@ -85,3 +87,18 @@ def test_a_state_that_no_start_vector_shows_is_found(hidden, seed):
     subspace.converge(1e-13, 0.0, 200)
     assert subspace.values == pytest.approx(sorted([-2, -1, hidden]), abs=1e-12)
     assert missed_state(subspace, 0.0, random, 200) is None
+
+
+def test_corrections_that_lie_mostly_in_the_subspace_leave_it_orthonormal():
+    levels = np.linspace(1, 1e3, 400)
+
+    subspace = Subspace(SimpleNamespace(size=len(levels), apply=lambda block: levels * block))
+    subspace.seek_more(np.random.default_rng(0).normal(size=(1, len(levels))))
+    for _ in range(100):
+        vectors, images = subspace.vectors()
+        residual = images - subspace.values * vectors
+        subspace._extend(
+            residual / np.linalg.norm(residual) + 10 * subspace._stack[0, subspace._used - 1]
+        )
+    basis = subspace._stack[0, : subspace._used]
+    assert basis @ basis.T == pytest.approx(np.eye(len(basis)), abs=1e-12)

@@ -9,7 +9,13 @@ from scipy import optimize
 from softiga import ConvergenceError, Formula, Shape, System, solve
 from softiga._eigen import davidson
 from softiga._physics.potentials.shapes import SHAPES
-from softiga_studies.validation import each_method, spectral_elements, trials, written_out
+from softiga_studies.validation import (
+    each_method,
+    spatial_trials,
+    spectral_elements,
+    trials,
+    written_out,
+)
 
 
 @pytest.mark.parametrize("height", [1e6, 1e12, 1e14, 1e15, 1e18, 1e20, 1e22, 1e30])
@@ -26,6 +32,7 @@ def test_a_box_with_tall_walls(height, center):
 
 
 SLOW = ("shared_box", "four_springs", "three_in_a_well", "three_between_steps")
+SLOW += tuple(spatial_trials.FAMILIES)
 
 
 @pytest.mark.parametrize("family", [name for name in trials.NAMES if name not in SLOW])

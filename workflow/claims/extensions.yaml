@@ -1,4 +1,4 @@
-# What the five further studies must show. paper.yaml explains the keys. `published` is a value
+# What the six further studies must show. paper.yaml explains the keys. `published` is a value
 # from the literature or from theory; where a row says "stored", it is our own.
 
 - &all
@@ -110,3 +110,33 @@
     - {id: tetramer_equation_agrees, says: With contacts the integral equation gives the same energies within their bars, rows: {mass_ratio: [1.85, 2.2]}, column: disagreement, share_below: 1}
     - {id: tetramer_onset_settled, says: Leaving out a point moves the extrapolated onset by less than 1e-3, column: onset_error, share_below: 1e-3}
     - {id: tetramer_onset, says: The stored mass ratio at which three heavy fermions first bind, column: onset, published: 1.761, tolerance: 1e-3, basis: it is the bound on the extrapolation's last change}
+
+- data: dimensions
+  published: 0
+  tolerance: 0
+  basis: it is a count
+  claims:
+    - {id: dimensions_one_threshold, says: The pair is bound by the same energy in each dimension, column: threshold, published: -0.1, tolerance: 1e-10, basis: the depth is found to a billionth of the energy}
+    - {id: dimensions_states_stay, says: States that a greater ratio unbinds in any dimension, column: miscount}
+    - {id: dimensions_no_fermions, says: States of heavy fermions at zero angular momentum in 2D and 3D, rows: {dimension: [2, 3]}, column: fermion}
+    - {id: dimensions_count_1d, says: The stored number of states at ratio 40 on a line, rows: {dimension: 1, mass_ratio: 40}, column: count, published: 8}
+    - {id: dimensions_count_2d, says: The same in 2D, rows: {dimension: 2, mass_ratio: 40}, column: count, published: 5}
+    - {id: dimensions_count_3d, says: The same in 3D, rows: {dimension: 3, mass_ratio: 40}, column: count, published: 5}
+
+- data: dimensions
+  rows: {mass_ratio: 20, state: 0}
+  column: level
+  tolerance: 1.5e-4
+  basis: it is the solve's tolerance over the threshold, and half of the last digit
+  claims:
+    - {id: dimensions_ground_1d, says: The stored ground level at ratio 20 on a line, rows: {dimension: 1}, published: 2.4760}
+    - {id: dimensions_ground_2d, says: The same in 2D, rows: {dimension: 2}, published: 3.5333}
+    - {id: dimensions_ground_3d, says: The same in 3D, rows: {dimension: 3}, published: 5.8217}
+
+- <<: *all
+  data: dimensions
+  share_below: 1
+  claims:
+    - {id: dimensions_above_limit, says: Every state lies above the ground state at an infinite ratio, column: over_limit}
+    - {id: dimensions_deepen, says: Each further dimension binds the ground state more deeply, rows: {dimension: [2, 3], state: 0}, column: lower_over}
+    - {id: dimensions_gaussians_agree, says: A basis of Gaussians gives the same ground states within the errors, rows: {dimension: [2, 3], state: 0}, column: disagreement}

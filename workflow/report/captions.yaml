@@ -20,10 +20,11 @@ table_3: Seconds for a two-body solve on one thread (median, fastest and slowest
 table_4: Seconds for a three-body solve on one thread (median, fastest and slowest of the repeats), and condition numbers. The paper's MATLAB times are from another machine.
 claims: The paper's numbers and checkable statements, with a verdict on each. The column kind sets our own findings and checks of the settings apart.
 claims_validation: What the validation of the error bars must show.
-claims_extensions: What the five further studies must show.
+claims_extensions: What the six further studies must show.
 validation: True against estimated error, for every state of every problem at every tolerance, by each method that applies. Errors below 1e-17, or within the rounding of a published value, are drawn there.
 born_oppenheimer: The error of the ground state against the mass ratio, for a Gaussian well. Orders are in the inverse ratio.
 universality: Three-body energies in units of the two-body binding as the wells grow shallow (top), and their distances from the contact limit (bottom).
 spectrum: Every bound state of a Gaussian well against the mass ratio (left), and the ratio at which each appears (right).
+dimensions: Every bound state of two heavy particles and a light one against the mass ratio, on a line and at zero angular momentum in 2D and 3D. In each, the Gaussian well binds a pair at the same energy.
 third_heavy: Every bound state of three heavy bosons or fermions and one light particle in Gaussian wells (left and middle), and the root of the binding of three heavy fermions with contacts, which vanishes at their onset (right).
 higher_degrees: Convergence of outlier-free cubic and quartic splines for two and three bodies, and the condition number against the softness.

@@ -71,13 +71,28 @@ use rule reference as gather_validation with:
 
 
 # Seeded problems with exact answers, over many decades of every scale.
+use rule reference as some_trials with:
+    output:
+        data="results/trials/{part}.parquet",
+    params:
+        work=computed_by("validation.trials:compute"),
+        spec=lambda wildcards: {"part": wildcards.part},
+    wildcard_constraints:
+        part="more|rest",
+    resources:
+        **LARGE_JOB,
+    priority: 1  # they are the longest jobs
+    log:
+        "results/logs/trials/{part}.log",
+
+
 use rule reference as trials with:
+    input:
+        expand("results/trials/{part}.parquet", part=["more", "rest"]),
     output:
         data="results/data/trials.parquet",
     params:
-        work=computed_by("validation.trials:compute"),
+        work=computed_by("validation.run:gathered"),
         spec={},
-    resources:
-        **LARGE_JOB,
     log:
         "results/logs/data/trials.log",

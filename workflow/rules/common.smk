@@ -47,6 +47,7 @@ VALIDATION_GROUPS = ["two_body", "between_walls", "radial", "molecules"] + [
     f"three_body_{group}" for group in ("exact", "sine", "extreme", "all_states")
 ]
 VALIDATION_GROUPS += ["four_body_exact", "four_body_sine", "trapped"]
+VALIDATION_GROUPS += ["charges_published", "spatial_exact", "spatial_variational"]
 
 
 onstart:

@@ -1,4 +1,4 @@
-"""The five studies that go past the paper."""
+"""The six studies that go past the paper."""
 
 
 # The errors of the Born-Oppenheimer approximation and of softIGA.
@@ -75,6 +75,19 @@ use rule reference as third_heavy with:
         **LARGE_JOB,
     log:
         "results/logs/data/third_heavy.log",
+
+
+# The paper's system on a line, in a plane and in space.
+use rule reference as dimensions with:
+    input:
+        swept("dimensions", "levels"),
+    output:
+        data="results/data/dimensions.parquet",
+    params:
+        work=computed_by("extensions.dimensions:compute"),
+        spec=lambda _: {"problem": base_problem("dimensions", "levels")},
+    log:
+        "results/logs/data/dimensions.log",
 
 
 # Orders and condition numbers of cubic and quartic softIGA.

@@ -118,10 +118,14 @@ properties:
       two_body: {<<: *list, items: *positive}
       three_body: {<<: *list, items: *positive}
       four_body: {<<: *list, items: *positive}
+      in_space: {<<: *list, items: *positive}
   extensions:
     <<: *section
     required: [born_oppenheimer, universality, spectrum, higher_degrees]
     properties:
+      dimensions:
+        <<: *section
+        properties: {sweeps: {<<: *section, properties: {levels: *sweep}}}
       third_heavy:
         <<: *section
         properties: {sweeps: {<<: *section, properties: {levels: *sweep, onset: *sweep}}}

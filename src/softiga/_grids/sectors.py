@@ -18,7 +18,7 @@ from softiga._types import Array, ParallelMap
 
 # States this near the last one wanted are followed too, since they may yet drop below it. It is a
 # share of that state's distance from the threshold or from the bottom, whichever is less.
-_MARGIN = 0.05
+MARGIN = 0.05
 _STEPS = 400  # of either iteration; 10 to 50 are usual
 _MOST_BYTES, _BYTES_A_NUMBER = 2e9, 150  # the latter for each state and unknown, with its subspace
 # Of a sector. Below these, threads cost more than they gain: on whole sectors, and within one.
@@ -135,7 +135,7 @@ class Search:
         return *ritz_pairs(sector, block, far_above), block
 
     def _lower_top(self, bounds: list[Array]) -> None:
-        self.top = ceiling(bounds, self.count, self._floor, self.cutoff, _MARGIN)
+        self.top = ceiling(bounds, self.count, self._floor, self.cutoff, MARGIN)
         if not np.isfinite(self.top):
             raise Unsuited("more states are asked for than its first grid shows")
         sought = sum(np.count_nonzero(values < self.top) for values in bounds)

@@ -11,11 +11,12 @@ _FLOOR = 1e-17
 
 def draw(data: pd.DataFrame, _: Spec) -> Figure:
     """A point for each state at each tolerance. The error bar holds below the diagonal."""
-    figure, panels = style.panels(3, 5.6, rows=2, sharex=True, sharey=True)
+    figure, panels = style.panels(3, 6.2, rows=2, sharex=True, sharey=True)
     ends, sources = [_FLOOR / 2, 2 * data["estimate"].max()], sorted(set(data["source"]))
     entries = {}
-    for axes, ((method, bodies), part) in zip(
-        panels, data.groupby(["method", "bodies"]), strict=False
+    data = data.assign(in_space=(data["bodies"] == 3) & (data["dimension"] > 1))
+    for axes, ((in_space, method, bodies), part) in zip(
+        panels, data.groupby(["in_space", "method", "bodies"]), strict=True
     ):
         for source, points in part.groupby("source"):
             estimate, true = (
@@ -26,11 +27,11 @@ def draw(data: pd.DataFrame, _: Spec) -> Figure:
             (entries[f"against {source}"],) = axes.loglog(estimate, true, **look)
         (diagonal,) = axes.plot(ends, ends, color="k", linewidth=0.8)
         energies = len(part.drop_duplicates(["case", "state"]))
-        title = f"{method.capitalize()}, {'1 or 2' if bodies == 2 else bodies} bodies\n"
-        title += f"{energies} energies of {part['case'].nunique()} problems"
+        title = f"{method.capitalize()}, {'1 or 2' if bodies == 2 else bodies} bodies"
+        title += " in 2D and 3D" * bool(in_space)
+        title += f"\n{energies} energies of {part['case'].nunique()} problems"
         axes.set(xlabel="estimated error", ylabel="true error", title=title, xlim=ends, ylim=ends)
         axes.label_outer()
-    panels[-1].axis("off")  # the splines take no four bodies
     entries["true = estimated"] = diagonal
-    panels[-1].legend(entries.values(), entries, loc="center", fontsize=8, handletextpad=0.2)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=3, fontsize=8)
     return figure

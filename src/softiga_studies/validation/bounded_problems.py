@@ -12,7 +12,7 @@ from softiga import Formula, Shape, System, Table
 
 from ..sine_basis import Array
 from . import exact, exact_bounded, spectral_elements, written_out
-from .case import Case, exactly
+from .case import Case, as_printed, exactly
 from .exact_bounded import index
 
 _INF, _HALF_LINE = math.inf, (0, math.inf)
@@ -24,16 +24,6 @@ def _alone(potential: Any, **keys: Any) -> System:
     return System(
         [0.5], potential=Formula(potential) if isinstance(potential, str) else potential, **keys
     )
-
-
-def _published(
-    name: str, system: System, printed: str, states: Any = "all", scale: float = 1
-) -> Case:
-    """The values as printed, each good to half of its last digit."""
-    words = printed.split()
-    rounding = [0.5 * 10.0 ** -len(word.partition(".")[2]) for word in words]
-    case = exactly(name, system, [float(word) for word in words], states, scale)
-    return replace(case, source="published values", rounding=np.array(rounding))
 
 
 def _elements(
@@ -68,7 +58,7 @@ def between_walls() -> Iterator[Case]:
     coffey_evans = _alone("-40*cos(2*x) + 400*sin(2*x)^2", domain=(-quarter, quarter))
     # Beta = 20, from the tests of Matslise, rounded to one digit less than they print.
     printed = "0.0000000000 77.9161956771 151.462778346 151.463223658 151.463668988 220.154229835"
-    yield _published("Coffey-Evans", coffey_evans, printed, 6, 100)
+    yield as_printed("Coffey-Evans", coffey_evans, printed, 6, 100)
     lattice = _alone("4*cos(2*x)", domain=(0, 3 * math.pi))
     yield _elements("periodic", lattice, np.linspace(0, 3 * math.pi, 25), 7)
     tilted = _alone("x/4 - 5*exp(-x^2)", domain=(-9, 14))
@@ -127,9 +117,9 @@ def molecules() -> Iterator[Case]:
     # From the sample output of Le Roy's program LEVEL.
     curve = System([0.9, 0.9], potential=Shape("lennard_jones", 1000), dimension=3)
     printed = "-811.5192 -507.1696 -287.8379 -141.5034 -54.8902 -13.3368 -0.7725"
-    yield _published("Lennard-Jones, as printed", curve, printed, scale=100)
+    yield as_printed("Lennard-Jones, as printed", curve, printed, scale=100)
     rotating = replace(curve, angular_momentum=18)
-    yield _published("Lennard-Jones, l = 18", rotating, "-456.1672 -195.8156 -26.4472", scale=100)
+    yield as_printed("Lennard-Jones, l = 18", rotating, "-456.1672 -195.8156 -26.4472", scale=100)
     edges = np.r_[np.linspace(0.5, 1.5, 40, endpoint=False), np.geomspace(1.5, 1e4, 70)]
     yield _elements("Lennard-Jones", curve, edges, scale=100)
     yield _elements("Lennard-Jones in 2D", replace(curve, dimension=2), edges, scale=100)

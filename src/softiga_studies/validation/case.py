@@ -1,7 +1,7 @@
 """A problem of the validation with a way to its answer, and a seeded trial with its own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ class Case:
     Attributes:
         scale: the tolerances are in this unit, which keeps them above round-off in a deep well.
         rounding: how far the answer is off by design, as a printed one is.
+        rough: whether the uncertainty counts as such a rounding, since it may exceed the bars.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Case:
     answer: Callable[[], tuple[Array, Array]]
     scale: float = 1.0
     rounding: Array | float = 0.0
+    rough: bool = False
 
 
 def exactly(
@@ -39,6 +41,16 @@ def exactly(
     return Case(
         name, system, states, "exact values", lambda: (values, np.zeros(len(values))), scale
     )
+
+
+def as_printed(
+    name: str, system: System, printed: str, states: Any = "all", scale: float = 1
+) -> Case:
+    """The values as printed, each good to half of its last digit."""
+    words = printed.split()
+    rounding = [0.5 * 10.0 ** -len(word.partition(".")[2]) for word in words]
+    case = exactly(name, system, [float(word) for word in words], states, scale)
+    return replace(case, source="published values", rounding=np.array(rounding))
 
 
 @dataclass(frozen=True)

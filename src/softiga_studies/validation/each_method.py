@@ -10,9 +10,17 @@ def bodies(system: System) -> int:
     return system.bodies + (system.bodies == 1 or system.external is not None)
 
 
+def in_space(system: System) -> bool:
+    """Whether it is three bodies in 2D or 3D."""
+    return bodies(system) == 3 and system.dimension > 1
+
+
 def results(system: System, states: Any, tolerance: float) -> list[Result]:
-    """That of the splines, and then that of the grid unless it declines. Four bodies have one."""
-    if bodies(system) > 3:
+    """That of the splines, and then that of the grid unless it declines.
+
+    Three coordinates have one.
+    """
+    if bodies(system) > 3 or in_space(system):
         return [solve(system, states=states, tolerance=tolerance)]
     found = [solve(system, states=states, tolerance=tolerance, method="splines")]
     try:

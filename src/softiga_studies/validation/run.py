@@ -1,6 +1,7 @@
 """Solve the problems of one group to each tolerance, and compare with their answers."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from softiga import Result
 from ..cases import Tables
 from ..config import Spec
 from ..sine_basis import Array
-from . import bounded_problems, each_method, four_body_problems, problems
+from . import bounded_problems, each_method, four_body_problems, problems, spatial_problems
 from .case import Case
 
 _ROUND_OFF = 8 * np.finfo(float).eps  # of an answer, relative to the terms that it sums
@@ -28,6 +29,9 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
         four_body_problems.four_body_exact,
         four_body_problems.four_body_sine,
         four_body_problems.trapped,
+        spatial_problems.charges_published,
+        spatial_problems.spatial_exact,
+        spatial_problems.spatial_variational,
     )
 }
 
@@ -41,13 +45,14 @@ def compute(spec: Spec, _: Tables) -> pd.DataFrame:
     """
     frames = []
     for case in GROUPS[spec["group"]]():
-        answer = case.answer()
+        answer, uncertainty = case.answer()
+        if case.rough:
+            case, uncertainty = replace(case, rounding=uncertainty), 0 * uncertainty
         kind = ("two_body", "three_body", "four_body")[each_method.bodies(case.system) - 2]
-        for nominal in spec[
-            kind if kind in spec else "three_body"
-        ]:  # an older config lacks the last
+        kind = "in_space" if each_method.in_space(case.system) else kind
+        for nominal in spec.get(kind) or spec["three_body"]:  # an older config lacks the last two
             results = each_method.results(case.system, case.states, nominal * case.scale)
-            frames += [_compared(case, nominal, result, *answer) for result in results]
+            frames += [_compared(case, nominal, result, answer, uncertainty) for result in results]
     return pd.concat(frames)
 
 
@@ -68,6 +73,7 @@ def _compared(
         "doubt": np.maximum(uncertainty[found] - noise, 0) / estimate,
         "over_tolerance": estimate / (nominal * case.scale) if result.converged else np.inf,
         "miscount": len(result.energies) - len(answer), "method": result.method,
+        "dimension": case.system.dimension,
     }  # fmt: skip
     return pd.DataFrame({k: np.resize(v, max(len(true), 1)) for k, v in columns.items()})
 

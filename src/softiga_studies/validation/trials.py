@@ -12,7 +12,15 @@ from softiga import Formula, Result, Shape, System
 
 from ..cases import Tables
 from ..config import Spec
-from . import bounded_families, cross_checks, each_method, exact, families, four_body_trials
+from . import (
+    bounded_families,
+    cross_checks,
+    each_method,
+    exact,
+    families,
+    four_body_trials,
+    spatial_trials,
+)
 from .case import ROUND_OFF, Trial
 from .families import decades
 
@@ -113,7 +121,7 @@ def _shared_box(random: np.random.Generator) -> Trial:
 
 
 MORE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
-MORE_BODIES |= four_body_trials.FAMILIES
+MORE_BODIES |= four_body_trials.FAMILIES | spatial_trials.FAMILIES
 NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *MORE_BODIES)
 # As many as take some ten seconds a family.
 SEEDS = (
@@ -121,6 +129,7 @@ SEEDS = (
     | dict.fromkeys(bounded_families.FAMILIES, 100)
     | {"springs": 50, "shared_box": 6}
     | four_body_trials.SEEDS
+    | spatial_trials.SEEDS
 )
 
 
@@ -155,12 +164,17 @@ def _judged(case: Trial, result: Result) -> Spec:
     }
 
 
-def compute(_spec: Spec, _tables: Tables) -> pd.DataFrame:
-    """A row for each trial and method, and for each cross-check of the two methods."""
-    rows = [row for name in NAMES for seed in range(SEEDS[name]) for row in outcomes(name, seed)]
+def compute(spec: Spec, _tables: Tables) -> pd.DataFrame:
+    """A row for each trial and method, and for each cross-check of the two methods.
+
+    The `part` is "more" for the trials of more than one coordinate, and "rest" for all else.
+    """
+    more = spec["part"] == "more"
+    names = (name for name in NAMES if (name in MORE_BODIES) == more)
+    rows = [row for name in names for seed in range(SEEDS[name]) for row in outcomes(name, seed)]
     crossed = (
         cross_checks.outcome(name, seed)
         for name, seeds in cross_checks.SEEDS.items()
-        for seed in range(seeds)
+        for seed in range(seeds * (not more))
     )
     return pd.DataFrame([*rows, *filter(None, crossed)])

@@ -5,11 +5,12 @@ The constants only set where refinement starts. The error bar judges where it en
 
 import bisect
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from softiga._grids.sectors import MARGIN
 from softiga._method import Goal
 from softiga._physics.breakup import apart
 from softiga._physics.survey.scales import zero_point
@@ -31,6 +32,7 @@ KNEES = 2.0 ** (-np.arange(2 * math.log2(_LONGEST)) / 2)  # times the length
 _LEAST_DEGREE, _DEGREES_A_RADIAN = 6.5, 2.2
 _STEEPEST = 4  # radians on the way to a wall; no grid follows a state into a much harder one
 _VIBRATION = 12  # times its zero-point energy: so high up its well a ground state has died out
+_AROUND_BOTTOM = np.linspace(0.7, 1.3, 121)  # times its place; the other points may pass over it
 _CORE_DECAYS = 6  # into a core, after which its features do not count
 _TRAVELLING, _DYING = 0.6, 0.3  # what a radian of a true wave counts beside one of a feature
 
@@ -110,15 +112,19 @@ class RayPlan:
         depth = float(self.energies[-1] - self.energies[0])
         return depth if depth > _SHALLOWEST * self._goal.breakup.scale else 0.0
 
-    def take_curve(self, curve: Array, accuracy: float) -> None:
-        """Take better energies at the first t, as far out as they differ by more than that."""
-        curve = np.append(curve, self.energies[len(curve) :])
+    def take_curve(self, function: Callable[[Array], Array], reach: float, accuracy: float) -> None:
+        """Take better energies within a reach, as far as they differ by more than `accuracy`."""
+        bottom = self.t[np.argmin(function(self.t[self.t < reach]))]
+        t = np.union1d(self.t, bottom * _AROUND_BOTTOM)
+        self.t, self.energies = t, np.interp(t, self.t, self.energies)
+        curve = np.append(function(t[t < reach]), self.energies[t >= reach])
         heights, curve = curve - curve.min(), _least_ahead(curve)
         end = np.flatnonzero(np.abs(curve - self.energies) > accuracy).max(initial=-1) + 1
         self.energies = _least_ahead(np.append(curve[:end], self.energies[end:]))
         lowest = zero_point(self.t, heights, self.kappa)
-        if _VIBRATION * lowest < min(heights[0], heights[-1]):  # it keeps clear of both ends
-            self._vibration = (heights < _VIBRATION * lowest) * 2 * math.sqrt(lowest / self.kappa)
+        inside = heights < _VIBRATION * lowest
+        narrow = not inside[0] and not inside[-1]
+        self._vibration = narrow * inside * 2 * math.sqrt(lowest / self.kappa)
 
     def _phases(self, rates: Array) -> Array:
         return np.append(0, np.cumsum(np.diff(self.t) * np.minimum(rates[1:], rates[:-1])))
@@ -160,7 +166,14 @@ class RayPlan:
             return float(self.t[-1])
         last = int(np.argmax(spare > 0))
         length = float(np.interp(0, spare[last - 1 : last + 1], self.t[last - 1 : last + 1]))
-        return max(length, self.t[self._vibration > 0].max(initial=0) / (1 - WALL_ZONE))
+        if not self._vibration.any():
+            return length
+        # Narrow states could lie wholly in the wall's zone, and so could the spare ones above them.
+        breakup = self._goal.breakup
+        floor = breakup.floor_of(range(breakup.system.bodies))
+        top = energy + MARGIN * min(breakup.threshold - energy, energy - floor)
+        died_out = np.interp(_LEAST_DECAYS, self._phases(self._rates(top)), self.t)
+        return max(length, float(died_out) / (1 - WALL_ZONE))
 
     def _features(self, energy: float) -> Array:
         """At each t, one over the length of the finest feature there or further out.

@@ -15,7 +15,7 @@ from softiga._grids.refining import gain
 from softiga._method import Goal, TooDeep
 from softiga._physics.spatial_system import SpatialSystem
 from softiga._physics.surveyed_system import SurveyedSystem
-from softiga._types import Pair, ParallelMap, Progress
+from softiga._types import Array, Pair, ParallelMap, Progress
 
 from . import indicators
 from .channels import pair_state
@@ -34,7 +34,7 @@ _PAIR_DECAYS = 15  # by then a pair's density is 1e-13 of what it was
 # For each node: each dimension and each sector. For each unknown: a subspace, and each state.
 _BYTES, _BYTES_AN_UNKNOWN = (250, 550), (520, 200)
 # Past these a level takes minutes. Across a step more nodes gain little, so it stops sooner.
-_MOST_NODES, _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE = 1.2e6, 3e5, 160
+_MOST_NODES, _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE = 1.2e6, 6e5, 250
 _SEARCH_SHARE = 0.35  # of those nodes for the first level of a search, so that others can follow
 _THRESHOLD_SHARE = 0.2  # of the search depth, for what the grid may move the threshold by
 _CURVE_ACCURACY = 1e-3  # of the binding scale, for the adiabatic curve of a heavy pair
@@ -122,12 +122,13 @@ class TriangleTask(Task):
             2: planned_ray(light.demand(energy, reach), reach).times(MOST_GAIN),
         }
         (sector,) = self.sectors(axes, energy, self.characters[:1], heavy)
-        r, t = sector.nodes.lines[0].nodes[:-1], plan.t
-        energies = sector.adiabatic(0.1 * accuracy)[0][:, 0]
-        curve = CubicSpline(np.log(r + samples.size), energies)(np.log(t[t < r[-1]] + samples.size))
-        if v := self.system.potentials.get(heavy):
-            curve += np.maximum(v(t[t < r[-1]]) - v.minimum, 0)
-        plan.take_curve(curve, accuracy)
+        r, v = sector.nodes.lines[0].nodes[:-1], self.system.potentials.get(heavy)
+        spline = CubicSpline(np.log(r + samples.size), sector.adiabatic(0.1 * accuracy)[0][:, 0])
+
+        def curve(t: Array) -> Array:
+            return spline(np.log(t + samples.size)) + (np.maximum(v(t) - v.minimum, 0) if v else 0)
+
+        plan.take_curve(curve, r[-1], accuracy)
 
     def nodes(self, axes: Axes, dimension: int) -> Nodes:
         chart: Chart = (
