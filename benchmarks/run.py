@@ -10,6 +10,7 @@ from pathlib import Path
 
 import four_bodies
 import pandas as pd
+import three_in_space
 from contenders import CONTENDERS, WORKS
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
@@ -83,7 +84,7 @@ def main() -> None:
     style.save(lambda: draw(races), ROOT / "figures/benchmark.png")
     kept("fragility", fragility(ladders))
     kept("methods", both_methods())
-    for name, frame in four_bodies.tables():
+    for name, frame in (*four_bodies.tables(), *three_in_space.tables()):
         kept(name, frame)
     kept("ratios", ratios(races, kept("large", large_solves()), kept("workflow", overheads())))
 

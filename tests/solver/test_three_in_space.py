@@ -152,7 +152,7 @@ def test_a_table_that_starts_at_zero_draws_no_warning():
 def test_a_step_converges_as_a_power_and_is_named(dimension, monkeypatch):
     exact = exact_bounded.round_well(8, exact_bounded.index(dimension))[0]
     system, errors, degrees = around_a_centre(Shape("square_well", 4), dimension), [], []
-    for nodes in (1e4, 1e5):
+    for nodes in (3e4, 2e5):
         monkeypatch.setattr(task, "_MOST_NODES_ACROSS_STEPS", nodes)
         result = solve(system, states=1)
         assert not result.converged and "a step or kink" in result.notices[0]
@@ -163,12 +163,12 @@ def test_a_step_converges_as_a_power_and_is_named(dimension, monkeypatch):
 
 
 def test_a_hard_core_says_what_it_reached_and_how_far_it_searched(command, monkeypatch):
-    monkeypatch.setattr(task, "_MOST_NODES", 6e4)
+    monkeypatch.setattr(task, "_MOST_NODES", 1.5e5)
     run = command(
-        "{dimension: 3, masses: [1, 1, 1], statistics: boson, tolerance: 1e-9,"
-        " potential: {shape: morse, beta: 1.2, center: 2}}"
+        "{dimension: 3, masses: [1, 1, 1], statistics: boson, tolerance: 1e-11,"
+        " potential: {shape: morse, beta: 1.2, center: 1.5}}"
     )
-    assert run.status == 3 and "The tolerance 1e-09 was not reached" in run.out
+    assert run.status == 3 and "The tolerance 1e-11 was not reached" in run.out
     assert 1e-9 < float(run.out.split("bound by more than ")[1].split(".\n")[0]) < 0.1
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from softiga._errors import ConvergenceError, InputError
+from softiga._errors import ConvergenceError
 from softiga._method import AdaptedMesh, Goal, Unsuited
 from softiga._physics.breakup import Breakup
 from softiga._types import ParallelMap, Progress
@@ -81,7 +81,7 @@ def _check_room(task: Task, axes: Axes) -> None:
         advice = "ask for fewer states"
         if task.goal.search_depth:
             advice = "set states to a number of those that exist"
-        raise InputError(
+        raise task.refusal(
             f"the grid for this problem would need {need}: {advice}, impose any statistics, or "
             "widen the narrowest feature of the potentials"
         )

@@ -49,6 +49,10 @@ class Step:
         allowed = self.allowance.walls / len(judged.walls)
         searched = goal.search_depth and self.planned >= goal.breakup.threshold - goal.search_depth
         if move := wall_move(judged.walls[ray], allowed, judged.rates[ray]):
+            if not judged.rates[ray].all():  # the zone is in the well, and its weight tells nothing
+                move = min(
+                    move, self.task.plans[ray].clear_length(self.states.energies[-1]) - length
+                )
             length += min(max(move, (WORTH_MOVING - 1) * length), _LONGEST_MOVE * length)
         elif searched and self.energy < self.planned:  # the long box has served its purpose
             length = min(length, due)

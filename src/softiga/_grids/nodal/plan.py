@@ -172,8 +172,12 @@ class RayPlan:
         breakup = self._goal.breakup
         floor = breakup.floor_of(range(breakup.system.bodies))
         top = energy + MARGIN * min(breakup.threshold - energy, energy - floor)
-        died_out = np.interp(_LEAST_DECAYS, self._phases(self._rates(top)), self.t)
-        return max(length, float(died_out) / (1 - WALL_ZONE))
+        return max(length, self.clear_length(top))
+
+    def clear_length(self, energy: float) -> float:
+        """The least at which states of that energy have died out before the wall's zone."""
+        died_out = np.interp(_LEAST_DECAYS, self._phases(self._rates(energy)), self.t)
+        return float(died_out) / (1 - WALL_ZONE)
 
     def _features(self, energy: float) -> Array:
         """At each t, one over the length of the finest feature there or further out.

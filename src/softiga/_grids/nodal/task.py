@@ -31,12 +31,14 @@ class Task(ABC):
         softness: the least ratio of the kinetic energy to the preconditioner's, which has no cross
             terms. The eigen-solver's estimate of its error is short by up to that.
         rounding: the distance between the particles at the origin, in natural lengths.
+        refusal: what is raised if there is no room even for a first error bar.
     """
 
     plans: Mapping[Any, RayPlan]
     rough: bool
     softness: float
     rounding: float = 0.0
+    refusal: type[Exception]
 
     def __init__(
         self, goal: Goal[Any], parallel_map: ParallelMap, progress: Progress | None

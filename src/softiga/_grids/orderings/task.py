@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from softiga._errors import InputError
 from softiga._grids.nodal.plan import RayPlan, WayOut
 from softiga._grids.nodal.task import TYPICAL_BINDING, Task
 from softiga._method import Goal
@@ -31,6 +32,8 @@ _FINER = 1.08  # from one try at the clusters to the next
 
 class OrderedTask(Task):
     """For four bodies."""
+
+    refusal = InputError
 
     def __init__(
         self, goal: Goal[Any], parallel_map: ParallelMap, progress: Progress | None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from softiga._errors import ConvergenceError
 from softiga._grids.nodal.next_axes import MOST_GAIN
 from softiga._grids.nodal.plan import RayPlan, WayOut
 from softiga._grids.nodal.task import TYPICAL_BINDING, Axes, Task
@@ -63,6 +64,7 @@ class TriangleTask(Task):
         kinds: of the three axes.
     """
 
+    refusal = ConvergenceError  # a hard core is good input, whose tolerance is out of reach
     softness = 0.1  # measured: the preconditioner's estimate of an error is short by less
 
     def __init__(

@@ -1,0 +1,58 @@
+"""Three bodies in 2D and 3D: solves by tolerance, with their true errors.
+
+    python benchmarks/three_in_space.py
+
+That runs just this part of the benchmark.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from measure import alone
+
+from softiga import solve
+from softiga_studies.validation import spatial_problems as problems
+
+_CASES = {
+    case.name: case for case in (*problems.charges_published(), *problems.spatial_variational())
+}
+# The problem of the validation, the states and the tolerance.
+SOLVES = {
+    "helium, ground state": ("helium", 1, 1e-10),
+    "helium, two singlets": ("helium", 2, 1e-10),
+    "Ps-, ground state": ("Ps-", 1, 1e-10),
+    "Ps-, all states": ("Ps-", "all", 1e-10),
+    "H2+, ground state": ("H2+", 1, 1e-9),
+    "HD+, three levels": ("HD+", 3, 1e-8),
+    "HD+, all states": ("HD+", "all", 1e-8),
+    "both Efimov states": ("Efimov states", 2, 2e-4),
+    "heavy pair in 2D, all states": ("heavy pair in 2D", "all", 1e-7),
+    "helium in 2D": ("helium in 2D", 1, 1e-6),
+}
+_REPEATS, _LONG = 3, 20.0  # a call that takes longer than so many seconds is not repeated
+
+
+def by_tolerance() -> pd.DataFrame:
+    """Each a first call in a new process, on one thread. `error` is against the answer."""
+    rows = []
+    for name, (problem, states, tolerance) in SOLVES.items():
+        case, keywords = _CASES[problem], {"states": states, "tolerance": tolerance}
+        runs = [alone(1, solve, case.system, **keywords)]
+        if runs[0]["seconds"] < _LONG:
+            runs += [alone(1, solve, case.system, **keywords) for _ in range(_REPEATS - 1)]
+        result, (answer, _) = solve(case.system, **keywords), case.answer()
+        known = min(len(answer), len(result.energies))
+        error = np.abs(result.energies[:known] - answer[:known]).max()
+        found = {"states": len(result.energies), "bar": result.errors.max(), "error": error}
+        rows.append({"case": name, **found, **pd.DataFrame(runs).median()})
+    return pd.DataFrame(rows)
+
+
+def tables() -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "three_in_space", by_tolerance()
+
+
+if __name__ == "__main__":
+    for _, table in tables():
+        print(table.to_string(index=False, float_format="{:.3g}".format), flush=True)
