@@ -20,12 +20,12 @@ from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, one_o
 from ._grids.method import grids
 from ._grids.nodal.method import Nodal
 from ._grids.orderings.states import OrderedStates
-from ._grids.perimetric.states import TriangleStates
+from ._grids.perimetric.states import states_for
 from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
 from ._physics.potentials.formula import Formula
 from ._physics.potentials.sums import terms
 from ._physics.potentials.table import Table
-from ._physics.spatial_system import survey_system
+from ._physics.spatial_system import SpatialSystem, survey_system
 from ._physics.surveyed_system import SurveyedSystem, radial_labels
 from ._physics.system import System
 from ._result.result import Result
@@ -172,7 +172,8 @@ def _three_coordinates(
         return first_to_converge(_methods(part, 1, aim, "auto"), part, 1, aim, workers)[0]
 
     clusters = find_clusters(system, tolerance, ground_state, progress)
-    method = Nodal(OrderedStates if system.bodies == 4 else TriangleStates, progress)
+    level = states_for(system) if isinstance(system, SpatialSystem) else OrderedStates
+    method = Nodal(level, progress)
     return bound_states(system, method, count, tolerance, workers, progress, clusters)
 
 

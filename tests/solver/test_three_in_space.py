@@ -166,7 +166,7 @@ def test_a_hard_core_says_what_it_reached_and_how_far_it_searched(command, monke
     monkeypatch.setattr(task, "_MOST_NODES", 1.5e5)
     run = command(
         "{dimension: 3, masses: [1, 1, 1], statistics: boson, tolerance: 1e-11,"
-        " potential: {shape: morse, beta: 1.2, center: 1.5}}"
+        " potential: {shape: morse, beta: 1.2, center: 2}}"
     )
     assert run.status == 3 and "The tolerance 1e-11 was not reached" in run.out
     assert 1e-9 < float(run.out.split("bound by more than ")[1].split(".\n")[0]) < 0.1

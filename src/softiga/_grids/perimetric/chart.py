@@ -26,8 +26,6 @@ def others(i: int) -> Pair:
 class Perimetric:
     """t = x. The valley of each pair runs along an axis, and stays resolved at any distance."""
 
-    name = "the perimetric coordinates"
-
     def perimetric(self, t: Triple) -> Triple:
         """x."""
         return t
@@ -66,7 +64,6 @@ class Spheroidal:
     light: int
     knee: float
     nearness: float = 0.0
-    name = "the heavy pair's distance, and spheroidal coordinates around it"
 
     def _g(self, x: Array) -> Array:
         return np.log1p(x / self.knee) - np.log1p(x * self.nearness)

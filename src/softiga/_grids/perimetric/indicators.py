@@ -1,18 +1,23 @@
 """What a state shows of the errors that each element and each wall cause."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from softiga._grids.nodal.plan import WALL_ZONE
+from softiga._method import Goal
 from softiga._splines.tensor import along
-from softiga._types import Array
+from softiga._types import Array, Pair
 
+from .channels import pair_state
+from .chart import others
 from .grid import Kinetic, Nodes
 from .sampling import Potentials
 
 _DROPPED = 2  # degrees, so that one is felt whatever the parity
+_VALLEY_DEGREE = 6  # enough for one arch of a wave
 FINER = 1.4  # the degree of the rule that an element's own is held against, over its own
 
 
@@ -59,6 +64,25 @@ def element_errors(
             errors[0, e, n] = own.excess(u - along(kept, u, axis), energy)
             errors[1, e, n] = better.excess(along(refined, u, axis), energy) - own.excess(u, energy)
     return np.abs(errors)
+
+
+def valley_errors(
+    goal: Goal, whole: Nodes, pair: Pair, potentials: Potentials
+) -> dict[tuple[int, int], float]:
+    """By axis and element, those of a pair's ground state when it is far out in its valley."""
+    lines, valley = list(whole.lines), whole.chart.valley(pair)
+    length = lines[valley].length
+    one_arch = {"ends": (length,), "degrees": (_VALLEY_DEGREE,), "size": length, "knee": length}
+    lines[valley] = replace(lines[valley], **one_arch)
+    nodes = Nodes(whole.chart, lines, whole.dimension)
+    state = pair_state(goal, nodes, pair) * nodes.t[valley] * (length - nodes.t[valley])
+    state = np.broadcast_to(state, nodes.shape) / np.sqrt(np.sum(nodes.volumes * state**2))
+    energy = np.array([goal.breakup.channels[frozenset({3 - sum(pair)})]])
+    errors = {}
+    for a in others(valley):
+        each = element_errors(nodes, a, goal.breakup.system.masses, potentials, [state], energy)
+        errors |= {(a, e): float(error) for e, error in enumerate(each.sum(axis=0)[:, 0])}
+    return errors
 
 
 def zone_weight(nodes: Nodes, axis: int, state: Array) -> float:

@@ -5,12 +5,13 @@ The constants only set where refinement starts. The error bar judges where it en
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from softiga._grids.nodal.plan import KNEES, Demand
+from softiga._grids.nodal.task import Axes
 
 from .lines import Ray
 
@@ -20,7 +21,7 @@ _SPAN = 25.0
 _SLIVER = 1.5  # an element of less span is joined to the one before it
 _OUTER_SHARE = 0.75  # of the degree that the demand gives; pairs have little weight out there
 # A state that lies in a smaller share of an element needs a higher degree than its waves tell.
-_EDGE = 0.25
+_EDGE = 0.15
 _LEAST_DEGREE = 5
 _NEW_FINENESS = 1.3  # the most that an element inherits, if it lies past the last wall
 
@@ -64,3 +65,12 @@ def with_length(ray: Ray, before: Demand, length: float, demand: Demand) -> Ray:
     sources = np.searchsorted(ray.ends, [0.0, *ends[:-1]], side="right")
     degrees = np.ceil(inherited[sources] * _degrees(demand, ends, size, ray.knee) - 1e-9)
     return replace(ray, ends=ends, degrees=tuple(max(int(n), _LEAST_DEGREE) for n in degrees))
+
+
+def with_gains(axes: Axes, gains: Mapping[tuple[int, int], float]) -> Axes:
+    """With factors on the degrees, by kind of axis and element. The others stay."""
+    finer = {}
+    for kind, axis in axes.items():
+        factors = [gains.get((kind, e), 1.0) for e in range(len(axis.elements))]
+        finer[kind] = axis.times(factors if isinstance(axis, Ray) else factors[0])
+    return finer

@@ -2,25 +2,27 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from softiga._grids.nodal.level import Level
 from softiga._grids.nodal.next_axes import Step
 from softiga._grids.nodal.task import Axes
+from softiga._physics.spatial_system import SpatialSystem
 from softiga._splines.tensor import kronecker
 from softiga._types import Array
 
 from . import indicators
-from .plan import with_length
+from .heavy_task import HeavyTask, has_heavy_pair
+from .plan import with_gains, with_length
 from .sector import Sector
-from .task import TriangleTask, with_gains
+from .task import TriangleTask
 from .wave_functions import TriangleWaveFunctions
 
 
 class TriangleStates(Level[Sector]):
-    task_type = TriangleTask
+    task_type: ClassVar[type[TriangleTask]] = TriangleTask
 
     def _make_sectors(self) -> list[Sector]:
         return self._task.sectors(self._axes, self._energy, self._task.characters)
@@ -85,3 +87,12 @@ class TriangleStates(Level[Sector]):
         parities = np.array([sector.parity for sector, _ in self._vectors[:count]], dtype=int)
         values = np.reshape(self._values[:count], (-1, *nodes.shape))
         return TriangleWaveFunctions(nodes.chart, nodes.lines, values, parities).with_fixed_signs()
+
+
+class HeavyStates(TriangleStates):
+    task_type = HeavyTask
+
+
+def states_for(system: SpatialSystem) -> type[TriangleStates]:
+    """In the coordinates that suit its masses."""
+    return HeavyStates if has_heavy_pair(system) else TriangleStates
