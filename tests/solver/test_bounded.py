@@ -243,3 +243,10 @@ def test_a_damped_dispersion_term_that_cancels_inside_its_core():
     text = f"1.6e5*exp(-4.4*r) - (1 - exp(-4.4*r)*({series}))*1150/r^6"
     whole, cut = (solve(alone(text, dimension=3, domain=(a, INF))) for a in (0, 0.6))
     holds(whole, cut.energies, cut.errors)
+
+
+@pytest.mark.parametrize("power", [0.02, 0.1])
+def test_a_small_power_of_the_radius_keeps_the_virial_theorem(power):
+    result = solve(System([1], potential=Formula(f"r^{power}"), dimension=3), states=2)
+    assert result.converged
+    assert 2 * result.kinetic == pytest.approx(power * result.potential, rel=1e-5)

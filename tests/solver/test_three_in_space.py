@@ -163,12 +163,12 @@ def test_a_step_converges_as_a_power_and_is_named(dimension, monkeypatch):
 
 
 def test_a_hard_core_says_what_it_reached_and_how_far_it_searched(command, monkeypatch):
-    monkeypatch.setattr(task, "_MOST_NODES", 1.5e5)
+    monkeypatch.setattr(task, "_MOST_NODES", 1.2e5)
     run = command(
-        "{dimension: 3, masses: [1, 1, 1], statistics: boson, tolerance: 1e-11,"
+        "{dimension: 3, masses: [1, 1, 1], statistics: boson, tolerance: 1e-12,"
         " potential: {shape: morse, beta: 1.2, center: 2}}"
     )
-    assert run.status == 3 and "The tolerance 1e-11 was not reached" in run.out
+    assert run.status == 3 and "1e-12 was not reached: the mesh has reached its size" in run.out
     assert 1e-9 < float(run.out.split("bound by more than ")[1].split(".\n")[0]) < 0.1
 
 

@@ -78,7 +78,7 @@ def valley_errors(
     state = pair_state(goal, nodes, pair) * nodes.t[valley] * (length - nodes.t[valley])
     state = np.broadcast_to(state, nodes.shape) / np.sqrt(np.sum(nodes.volumes * state**2))
     energy = np.array([goal.breakup.channels[frozenset({3 - sum(pair)})]])
-    errors = {}
+    errors: dict[tuple[int, int], float] = {}
     for a in others(valley):
         each = element_errors(nodes, a, goal.breakup.system.masses, potentials, [state], energy)
         errors |= {(a, e): float(error) for e, error in enumerate(each.sum(axis=0)[:, 0])}

@@ -18,6 +18,7 @@ _CLOSE = 1 + 1e-4 * np.arange(-3, 4)
 _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 64
 _NOISY, _GENTLE_ONSET, _RUINED = 1e-10, 1e-4, 1e-2  # relative to V
 _SAME_POWER = 1e-3  # what such noise may do to a power that is read off two rungs
+_AS_A_LOGARITHM = 0.11  # up to this p, as in Martin's potential, d^p looks like one to the survey
 _ROUNDED = 1e-4  # of an end's place; nearer to it, the noise is the rounding of x
 # Of V d^2 / kappa: a change that is no more than noise, and a barrier that no state gets through.
 _HARMLESS, _IMPENETRABLE = 1e-9, 1e3
@@ -42,8 +43,9 @@ class Ladder(NamedTuple):
         if not felt or len(set(np.sign(changes))) > 1:
             return None
         before, power = np.diff(np.log2(np.abs(changes)))
-        if power < -_SAME_POWER or abs(power - before) > 0.05:
+        if power < -_AS_A_LOGARITHM or abs(power - before) > 0.05:
             return None
+        power = max(power, 0)
         return float(round(power) if abs(power - round(power)) < _SAME_POWER else power)
 
     def down_to(self, end: int) -> "Ladder":
