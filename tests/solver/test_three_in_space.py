@@ -6,7 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from softiga import Discretization, Formula, InputError, Shape, System, Table, load, solve
+from softiga import (
+    ConvergenceError,
+    Discretization,
+    Formula,
+    InputError,
+    Shape,
+    System,
+    Table,
+    load,
+    solve,
+)
 from softiga._grids.perimetric import task
 from softiga_studies.validation import exact_bounded
 from softiga_studies.validation.spatial_problems import HELIUM, HYDROGEN_ION, POSITRONIUM_ION
@@ -170,6 +180,11 @@ def test_a_hard_core_says_what_it_reached_and_how_far_it_searched(command, monke
     )
     assert run.status == 3 and "1e-12 was not reached: the mesh has reached its size" in run.out
     assert 1e-9 < float(run.out.split("bound by more than ")[1].split(".\n")[0]) < 0.1
+
+
+def test_too_long_a_rydberg_series_is_refused_at_once():
+    with pytest.raises(ConvergenceError, match=r"would need .* ask for fewer states"):
+        solve(HELIUM, states=200)
 
 
 def test_the_picture_has_each_pair_s_distribution():

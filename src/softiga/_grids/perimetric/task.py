@@ -31,6 +31,7 @@ _BYTES, _BYTES_AN_UNKNOWN = (250, 550), (520, 200)
 _MOST_NODES, _MOST_NODES_ACROSS_STEPS, _MOST_DEGREE = 1.2e6, 6e5, 250
 _SEARCH_SHARE = 0.35  # of those nodes for the first level of a search, so that others can follow
 _THRESHOLD_SHARE = 0.2  # of the search depth, for what the grid may move the threshold by
+_LAST_OF_SERIES = 1e-7  # of the binding scale; no grid holds a Rydberg series that far
 _SHALLOWER = 100  # on the depth of a search whose box is too long; it makes that a tenth
 # Where a state is singular at 0, with an energy that falls as t^p, the nodes miss about
 # (knee / (_GRADING size))^p of the binding scale, for a pair's size. Below the finest knee,
@@ -116,7 +117,11 @@ class TriangleTask(Task):
         return self.goal.breakup.threshold - TYPICAL_BINDING * self._last_binding
 
     def first_energy(self, highest: float) -> float:
-        nodes = ((self.goal.count or 1) * len(self.characters[0].signs)) ** (1 / 3) + 0.5
+        count, breakup = self.goal.count or 1, self.goal.breakup
+        nodes = (count * len(self.characters[0].signs)) ** (1 / 3) + 0.5
+        if breakup.endless and breakup.threshold < math.inf:  # a series, with its nodes on one ray
+            nodes = max(nodes, count / len({each.statistics for each in self.characters}))
+            highest = breakup.threshold - _LAST_OF_SERIES * breakup.scale
         return min(plan.level(nodes, highest) for plan in self.plans.values())
 
     def _pairs_along(self, kind: int) -> list[Pair]:
