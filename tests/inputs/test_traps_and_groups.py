@@ -117,7 +117,7 @@ def test_a_trap_can_be_swept(tmp_path):
         (f"masses: [1, inf]\n{TRAP}", "two fixed centres"),
         (f"masses: [1]\n{TRAP}{WELL}", "mean the same"),
         (f"bodies: 2\n{TRAP}", "external needs masses"),
-        (f"masses: [1, 1]\n{TRAP}dimension: 3", "not two in a trap"),
+        (f"masses: [1, 1, 1]\n{TRAP}dimension: 3", "not three in a trap"),
         (f"masses: [1, 1]\n{TRAP}domain: [0, 1]", "not two in a trap"),
         ("masses: [1, 1]\nexternal: {3: {formula: x^2}}", "from 1 to 2"),
         ("masses: [1, 1]\nexternal: {1: {formula: x^2}, 01: {formula: x^2}}", "twice"),

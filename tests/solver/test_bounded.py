@@ -224,7 +224,7 @@ def test_a_depth_is_found_in_any_space():
         (lambda: alone([], dimension=3), "from 1 to 100 terms"),
         (lambda: System([1], {(1, 2): np.abs}), "one particle has no pairs"),
         (lambda: System([INF, INF, 1]), "just one of several"),
-        (lambda: System([1, 1, 1], dimension=3), "one or two bodies"),
+        (lambda: System([1, 1, 1, 1], dimension=3), "up to three bodies"),
         (lambda: System([1, 1, 1], domain=(0, 1)), "one or two bodies"),
         (lambda: System([1, 1], charges=[1, -1]), "charges need dimension"),
         (lambda: System([1, 1], {(2, 1): np.abs}, domain=(0, 1)), "write the pair as 1-2"),
