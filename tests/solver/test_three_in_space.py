@@ -187,6 +187,13 @@ def test_too_long_a_rydberg_series_is_refused_at_once():
         solve(HELIUM, states=200)
 
 
+def test_a_confining_potential_is_drawn_as_far_as_its_state_reaches():
+    linear = System([1] * 3, {}, "boson", potential=Formula("r/2"), dimension=3)
+    result = solve(linear, states=1, tolerance=1e-3)
+    (panel,) = (axes for axes in result.plot().axes if axes.get_title() == "Pair potentials")
+    assert panel.get_xlim()[1] > 2 * result.rms_distances()[1, 2]
+
+
 def test_the_picture_has_each_pair_s_distribution():
     figure = solve(HELIUM, states=1, tolerance=1e-3).plot()
     (panel,) = (axes for axes in figure.axes if axes.get_ylabel() == "pair distribution")

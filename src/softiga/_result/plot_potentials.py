@@ -97,7 +97,8 @@ def _abscissae(
 ) -> Array:
     """Where to draw the potentials. A radius that spans many decades gets a logarithmic axis."""
     if isinstance(system, SpatialSystem):  # the states have their own panels
-        reach = max(abs(v.center) + _well_reach(v) for v in potentials.values()) or math.inf
+        reaches = (v.center + own for v in potentials.values() if (own := _well_reach(v)))
+        reach = max(reaches, default=math.inf)
         right = min(_WELL_WINDOW * reach, extents[0].max() if len(extents) else math.inf)
         right = right if right < math.inf else max(v.unit for v in potentials.values())
         return np.linspace(0, right, 2001)[1:]
