@@ -111,7 +111,7 @@ class Valley:
         self._energies, self._waves = _modes(line, slopes, 0 * volumes, volumes[:-1])
         v = system.potentials.get((i, j))
         self._well = None
-        if v and (i, j) not in system.poles and v.minimum < v.limits[1] < math.inf:
+        if v and v.minimum < v.limits[1] < math.inf:
             self._well = v(self._distances) - v.limits[1]
         self._planes: dict[float, _Planes] = {}
 
