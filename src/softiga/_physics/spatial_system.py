@@ -12,12 +12,12 @@ from softiga._types import EPSILON, Array, Pair, Potential
 from .space import Space
 from .survey.bounded import Ends, survey_within
 from .survey.ends import End
+from .survey.falloff import SAME_POWER
 from .survey.surveyed_potential import SurveyedPotential
 from .surveyed_system import SurveyedSystem, exchange_symmetry
 from .system import System
 
 _NEAR = 2.0**-20  # of its natural length; there a potential shows the power that it starts with
-_SAME_POWER = 0.01
 # Hardy: the kinetic energy of a pair is at least kappa / (4 r^2), and each has a third of T.
 _HARDY = 1 / 12
 
@@ -86,7 +86,7 @@ def _leading_power(v: SurveyedPotential, end: End) -> float | None:
     if abs(first) < 1e4 * EPSILON * abs(values[0]) or first * second <= 0:
         return None
     power = math.log2(first / second)
-    if abs(power - round(power)) < _SAME_POWER:
+    if abs(power - round(power)) < SAME_POWER:
         power = round(power)
     return None if power in (1, -1) or not -1.99 < power <= 2 else power
 
