@@ -3,6 +3,7 @@
 Two gaps at a time are merged into their sum, so that no point is ever sought in three dimensions.
 """
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -61,26 +62,32 @@ def _convolution(first: _Term, second: _Term, s: Array) -> Array:
     return weighted.mT @ second.interpolation(s[:, np.newaxis] - x)
 
 
-def _sum_of(first: _Term, second: _Term) -> list[_Term]:
-    """Axes for their sum, one on each side of 0 that it reaches. It has a kink there."""
+def _sum_of(first: _Term, second: _Term, reach: float) -> list[_Term]:
+    """Return axes for their sum up to `reach`, one on each side of its kink at 0."""
     sides = []
     for sign in sorted({np.sign(first.factor), np.sign(second.factor)}):
         length = sum(abs(c) * axis.length for c, axis in (first, second) if sign * c > 0)
         knee = min(abs(c) * axis.knee for c, axis in (first, second) if sign * c > 0)
         degree = max(first.axis.degree, second.axis.degree)
-        sides.append(_Term(sign, Axis(degree + degree // 2, length, knee)))
+        sides.append(_Term(sign, Axis(degree + degree // 2, min(length, reach), knee)))
     return sides
 
 
 class Marginal:
-    """The density of s = sum_a c_a t_a, from a density at the nodes of up to three axes."""
+    """The density of s = sum_a c_a t_a, from a density at the nodes of up to three axes.
 
-    def __init__(self, factors: Sequence[float], axes: Sequence[Axis]) -> None:
+    If all c_a are positive and only s <= `reach` is of interest, saying so spends every node of the
+    merged gaps there.
+    """
+
+    def __init__(
+        self, factors: Sequence[float], axes: Sequence[Axis], reach: float = math.inf
+    ) -> None:
         self._terms = [_Term(c, axis) for c, axis in zip(factors, axes, strict=True)]
         self._merged: list[tuple[_Term, Array]] = []
         if len(axes) == 3:
             _, second, third = self._terms
-            for side in _sum_of(second, third):
+            for side in _sum_of(second, third, reach):
                 merging = _convolution(second, third, side.factor * side.axis.nodes)
                 self._merged.append((side, merging.reshape(len(merging), -1)))
 

@@ -18,7 +18,6 @@ TALLEST = 1e3
 # A step is cut off sooner, as a state then enters it by just a tenth of the spacing that places it.
 _TALLEST_STEP = 10
 _GAUSS_POINTS = 4  # between two nodes
-_BESIDE = 1 + 1e-12 * np.array([[-1], [1]])  # times the place of a step
 
 
 class Potentials:
@@ -47,11 +46,10 @@ class Potentials:
             if pair == self._held:
                 total += v.minimum
                 continue
-            values, places = v(r), v.breakpoints
-            heights = np.diff(v(places * _BESIDE), axis=0)[0]
+            values, places, heights = v(r), v.breakpoints, v.step_heights
             tall = np.abs(heights) > self._shortest_wave(nodes, pair, places)
             for place, height in zip(places[~tall], heights[~tall], strict=True):
-                if abs(height) > 1e-9 * v.scale:  # else it is a kink
+                if height:  # else it is a kink
                     values = values + height * ((r < place) - _inside(nodes, pair, place))
             waves = min(tallest, _TALLEST_STEP) if tall.any() else tallest
             ceiling = v.minimum + self._headroom + waves * self._shortest_wave(nodes, pair, r)

@@ -86,11 +86,18 @@ class SurveyedPotential:
         return bool(len(self.breakpoints) or len(self.seams))
 
     @cached_property
-    def has_steps(self) -> bool:
-        """Whether it jumps at a breakpoint: by more than it changes just beside that."""
+    def step_heights(self) -> Array:
+        """V(b+) - V(b-) at each breakpoint b; 0 where V changes as much just beside b."""
         gaps = 1e-13 * (np.abs(self.breakpoints) + self.unit)  # past the rounding of their places
-        changes = np.abs(np.diff(self(self.breakpoints + np.outer([-3, -1, 1, 3], gaps)), axis=0))
-        return bool((changes[1] > 2 * (changes[0] + changes[2]) + 1e-9 * self.scale).any())
+        values = self(self.breakpoints + np.outer([-3, -1, 1, 3], gaps))
+        before, across, after = np.diff(values, axis=0)
+        jumps = np.abs(across) > 2 * (np.abs(before) + np.abs(after)) + 1e-9 * self.scale
+        return np.where(jumps, across, 0.0)
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether it jumps at a breakpoint, and has not just a kink."""
+        return bool(self.step_heights.any())
 
     def mirrored(self) -> "SurveyedPotential":
         """That of V(-x)."""
