@@ -34,6 +34,16 @@ class Rule(NamedTuple):
         terms = self.barycentric / np.where(gaps == 0, 1e-200, gaps)
         return terms * (1 / terms.sum(axis=-1, keepdims=True))
 
+    def evaluated(self, values: Array, u: Array) -> Array:
+        """Evaluate the polynomials that have rows of `values` at the nodes: (rows, len(u)).
+
+        This is the barycentric formula, without the cost of forming each Lagrange polynomial.
+        """
+        terms = u - self.nodes[:, np.newaxis]
+        terms[terms == 0] = 1e-200
+        np.reciprocal(terms, out=terms)
+        return (values * self.barycentric) @ terms / (self.barycentric @ terms)
+
 
 def _without_constants(derivative: Array) -> Array:
     """With the diagonal that takes a constant to 0."""

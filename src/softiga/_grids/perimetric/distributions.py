@@ -1,4 +1,4 @@
-"""The probability densities of a pair's distance, and of a particle's from the centre of mass."""
+"""The probability density of a pair's distance."""
 
 import math
 from collections.abc import Callable
@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from softiga._quadrature import gauss, unit_rule
+from softiga._quadrature import gauss
 from softiga._types import Array, Pair
 
 from .chart import Spheroidal, Triple, others
-from .grid import Nodes, volume
+from .grid import Nodes
 from .lines import Angle, Ray
 from .plan import equal_spans
 
@@ -70,38 +70,6 @@ def of_pair(state: State, pair: Pair, r: Array) -> Array:
         nodes = Nodes(Spheroidal(k, knee), [here, *lines], dimension)
         densities.append(np.vdot(nodes.volumes, state.at([x[0] for x in nodes.x]) ** 2))
     return np.array(densities)
-
-
-def of_jacobi_vector(state: State, weights: Array, lengths: Array) -> Array:
-    """At positive lengths of weights . positions, where one weight has the opposite sign.
-
-    That is c rho, and rho runs to particle i from the point that has the shares a and b of j and k.
-    With p = a x_j and q = b x_k, x_i = sqrt(rho^2 + 4 p q) - p - q. So the density is an integral
-    over the band abs(p - q) < rho, which is taken on each side of its middle.
-    """
-    i = int(np.argmax(np.abs(weights)))
-    shares, densities = -weights / weights[i], np.zeros(len(lengths))
-    u, du = unit_rule(round(_SQUARING * state.degree))
-    for j, k in (others(i), others(i)[::-1]):
-        ray = state.ray_of(k)
-        ray = ray.times(_SQUARING) if isinstance(state.nodes.chart, Spheroidal) else ray
-        q, knee = shares[k] * ray.nodes, shares[j] * ray.size
-        for n, rho in enumerate(lengths / abs(weights[i])):
-            # From both ends of p - q, as squares, which smooths the roots of the volume in 2D.
-            growth = math.log1p(rho / 2 / knee)
-            half = knee * np.expm1(growth * u**2)
-            widths = np.tile(2 * u * du * growth * (half + knee), 2)[:, np.newaxis]
-            d = np.append(half, rho - half)[:, np.newaxis]
-            root = np.sqrt(rho**2 + 4 * q * (q + d))
-            x = {
-                i: (rho**2 - d**2) / (root + 2 * q + d),
-                j: (q + d) / shares[j],
-                k: ray.nodes + 0 * d,
-            }
-            points = [x[a].reshape(-1, 1) for a in range(3)]
-            density = volume(points, state.nodes.dimension) * state.at(points) ** 2
-            densities[n] += np.vdot(density, widths * ray.weights * rho / root) / shares[j]
-    return densities / abs(weights[i])
 
 
 class Tabulated:

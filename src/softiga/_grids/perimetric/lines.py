@@ -38,6 +38,9 @@ class Line(Protocol):
     def interpolation(self, t: Array) -> Array:
         """From values at the nodes to those at t, or 0 off the line: (*t.shape, nodes)."""
 
+    def evaluated(self, values: Array, t: Array) -> Array:
+        """Return values @ interpolation(t).T for a vector t, at a fraction of its cost."""
+
 
 class _Single:
     @property
@@ -113,6 +116,11 @@ class Element(_Single):
         inside = np.clip(t - self.start, 0, self.axis.length)
         gauges = self._gauge(self.nodes) / self._gauge(self.start + inside)[..., np.newaxis]
         return self.axis.interpolation(inside) * gauges
+
+    def evaluated(self, values: Array, t: Array) -> Array:
+        """Interpolate rows of values to a vector t that lies on the element."""
+        u = self.axis.places(t - self.start)
+        return self.axis.rule.evaluated(values * self._gauge(self.nodes), u) / self._gauge(t)
 
     def means(self, t: Array, weighted: Array) -> Array:
         """Of functions against each node's Lagrange polynomial, from f(t) dt: (..., nodes)."""
@@ -217,6 +225,16 @@ class Ray:
             matrix[here, part] = element.interpolation(t[here])
         return matrix
 
+    def evaluated(self, values: Array, t: Array) -> Array:
+        if t.max() <= self.ends[0]:
+            part, element = self.elements[0]
+            return element.evaluated(values[:, part], t)
+        result, which = np.zeros((len(values), len(t))), np.searchsorted(self.ends, t)
+        for n, (part, element) in enumerate(self.elements):
+            here = np.flatnonzero(which == n)
+            result[:, here] = element.evaluated(values[:, part], t[here])
+        return result
+
     def means(self, t: Array, weighted: Array) -> Array:
         """As for an element."""
         return self._joined([element.means(t, weighted) for _, element in self.elements])
@@ -278,3 +296,6 @@ class Angle(_Single):
 
     def interpolation(self, t: Array) -> Array:
         return self._rule.lagrange(np.clip(t, -1, 1))
+
+    def evaluated(self, values: Array, t: Array) -> Array:
+        return self._rule.evaluated(values, np.clip(t, -1, 1))

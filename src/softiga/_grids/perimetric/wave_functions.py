@@ -14,6 +14,7 @@ from . import distributions
 from .chart import Chart, Perimetric, Spheroidal
 from .grid import MIRROR_ODD, Nodes, area
 from .lines import Angle, Ray
+from .one_body_density import OneBodyDensity
 
 PAIRS = (0, 1), (0, 2), (1, 2)
 # The volume of the two Jacobi vectors, over that of `grid.volume`.
@@ -87,8 +88,18 @@ class TriangleWaveFunctions:
             i, j = np.flatnonzero(weights).tolist()
             values[inside] = distributions.of_pair(self._state(state), (i, j), x[inside])
         else:
-            values[inside] = distributions.of_jacobi_vector(self._state(state), weights, x[inside])
+            values[inside] = self._density(state, weights)(x[inside])
         return values
+
+    @cached_property
+    def _densities(self) -> dict[tuple[int, bytes], OneBodyDensity]:
+        return {}
+
+    def _density(self, state: int, weights: Array) -> OneBodyDensity:
+        key = state, weights.tobytes()
+        if key not in self._densities:
+            self._densities[key] = OneBodyDensity(self._state(state), weights)
+        return self._densities[key]
 
     def expectations(self, functions: Sequence[tuple[Pair, Callable[[Array], Array]]]) -> Array:
         states = range(len(self.values))

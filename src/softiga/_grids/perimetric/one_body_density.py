@@ -1,0 +1,217 @@
+"""The probability density P of a particle's distance from the centre of mass.
+
+That distance is a multiple of rho, the length of the Jacobi vector which runs to particle i from
+the centre of mass of j and k. Let a and b be the shares of j and k in the mass of their pair. In
+perimetric coordinates, Stewart's theorem gives
+
+    rho^2 = (x_i + a x_j + b x_k)^2 - 4 a b x_j x_k.
+
+The surface of one rho has two sides, which meet where a x_j = b x_k. On the side where the first is
+greater, take m = b x_k from 0 to infinity, and d = a x_j - b x_k from 0 to rho. Then
+
+    x_i = w - 2 m - d,  with w = sqrt(rho^2 + 4 m (m + d)),
+    P(rho) = the sum over both sides of the integral of psi^2 volume rho / (w a b) dm dd.
+
+Each cusp of psi, where a pair meets, lies in a corner of a side. So Gauss rules that are graded
+towards the corners converge quickly, and their orders are raised until P has settled.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from softiga._errors import ConvergenceError
+from softiga._grids.chebyshev import interpolated
+from softiga._quadrature import unit_rule
+from softiga._splines.tensor import along
+from softiga._types import Array
+
+from .chart import others
+from .distributions import State
+from .grid import volume
+from .low_rank import LowRankState
+
+_DROPPED = 2  # degrees, to see what the highest hold; so one is felt whatever the parity
+_AIM = 0.1  # of the state's own error, for each approximation that is made here
+_FINEST_AIM = 1e-8  # the root of round-off; a state whose energy is exact has no more digits
+_SAME = 1e-12  # relative; arrays that differ by less are equal up to round-off
+_FIRST_ORDER, _ORDER_GAIN, _MOST_ORDER = 16, 1.3, 600  # of a Gauss rule; 20 to 60 are usual
+# Quantiles of rho. At the first the rules are tried, and the second part the tails from the bulk.
+_PROBES, _BULK = [1e-4, 0.2, 0.8, 0.999], [1e-7, 1 - 1e-7]
+
+
+class OneBodyDensity:
+    """The density of the length of weights . positions, where one weight has the opposite sign."""
+
+    def __init__(self, state: State, weights: Array) -> None:
+        self._i = i = int(np.argmax(np.abs(weights)))
+        self._stretch = abs(weights[i])  # the length over rho
+        self._shares = -weights / weights[i]
+        self._dimension = state.nodes.dimension
+        self._aim = max(_AIM * _truncation_error(state), _FINEST_AIM)
+        self._state = LowRankState(state.nodes, state.values, self._aim)
+        self._sizes = [state.ray_of(n).size for n in range(3)]
+        self._lengths = [float(x.max()) for x in state.nodes.x]
+
+        j, k = others(i)
+        self._mirrored = weights[j] == weights[k] and _is_symmetric(state, j, k)
+
+        x = state.nodes.x
+        p, q = self._shares[j] * x[j], self._shares[k] * x[k]
+        rho = np.sqrt(x[i] * (x[i] + 2 * (p + q)) + (p - q) ** 2).ravel()
+        probabilities = (state.nodes.volumes * state.values**2).ravel()
+        self._rms = math.sqrt(probabilities @ rho**2)
+        *probes, first, last = np.quantile(
+            rho, _PROBES + _BULK, method="inverted_cdf", weights=probabilities
+        )
+        self._orders = self._settled_orders(np.array(probes))
+        self._edges = np.array([0, *self._inner_edges(first), last, rho.max()])
+
+    def _inner_edges(self, start_of_bulk: float) -> Array:
+        """Return the edges below the rms of rho of panels on which P is smooth.
+
+        If j is much heavier than k, it lies just beside their centre of mass. The cusp of psi at j
+        then shows in P on that small scale, so the panels shrink by decades down to it.
+        """
+        if start_of_bulk > self._rms / 10:
+            return np.array([start_of_bulk])
+        finest = min(self._shares[n] * self._sizes[n] for n in others(self._i))
+        decades = np.arange(math.floor(math.log10(self._rms / finest)), 0, -1)
+        return self._rms / 10.0**decades
+
+    def __call__(self, lengths: Array) -> Array:
+        """Return the density at positive lengths."""
+        rho, densities = lengths / self._stretch, np.zeros(len(lengths))
+        for low, high in itertools.pairwise(self._edges):
+            here = (rho > low) & (rho <= high)
+            if here.any():
+                densities[here] = self._on_a_panel(rho[here], knee=low or min(high, self._rms))
+        return densities / self._stretch
+
+    def _on_a_panel(self, rho: Array, knee: float) -> Array:
+        """Return P, through an interpolant in log(rho + knee) if there are many points."""
+
+        def flattened(places: Array) -> Array:
+            return self._flattened(knee * np.expm1(places), self._orders)
+
+        return interpolated(flattened, np.log1p(rho / knee), self._allowed) * self._rise(rho)
+
+    def _rise(self, rho: Array) -> Array:
+        """Return the factor rho^(D - 1) with which P starts, levelled off past the rms of rho.
+
+        Errors are judged in P over this, so that they are small near 0 relative to P itself.
+        """
+        space = 3 if self._dimension == 3 else 2
+        return (rho / (rho + self._rms)) ** (space - 1)
+
+    def _allowed(self, flattened: Array) -> Array:
+        """Return the errors that are allowed in some values of P over its rise."""
+        return self._aim * np.maximum(flattened, 1 / self._rms)
+
+    def _settled_orders(self, probes: Array) -> list[int]:
+        """Return the orders of the rules in m and d past which P no longer changes."""
+        orders = [_FIRST_ORDER, _FIRST_ORDER]
+        values = self._flattened(probes, orders)
+        settled = 0  # the number of rules that were found to suffice since the last change
+        axis = 0
+        while settled < 2:
+            higher = orders.copy()
+            higher[axis] = math.ceil(_ORDER_GAIN * orders[axis])
+            if higher[axis] > _MOST_ORDER:
+                raise ConvergenceError(
+                    "the integral for this density does not converge: ask for the pair "
+                    "distributions, or solve with a looser tolerance"
+                )
+            better = self._flattened(probes, higher)
+            if (np.abs(better - values) <= self._allowed(better)).all():
+                settled, axis = settled + 1, 1 - axis
+            else:
+                settled, orders, values = 0, higher, better
+        return orders
+
+    def _flattened(self, rho: Array, orders: list[int]) -> Array:
+        """Return P over its rise, by rules of these orders in m and d."""
+        j, k = others(self._i)
+        one_side = np.array([self._side(r, j, k, orders) for r in rho])
+        other_side = one_side if self._mirrored else [self._side(r, k, j, orders) for r in rho]
+        return (one_side + other_side) / self._rise(rho)
+
+    def _side(self, rho: float, j: int, k: int, orders: list[int]) -> float:
+        """Integrate over the side on which a x_j exceeds b x_k."""
+        i, a, b = self._i, self._shares[j], self._shares[k]
+        sizes, lengths = self._sizes, self._lengths
+        knee = min(a * sizes[j], b * sizes[k])
+        m, dm = _rule_along(orders[0], knee, min(a * lengths[j], b * lengths[k]), self._dimension)
+        end = min(rho, a * lengths[j])
+        knees = (a * sizes[j] if self._dimension == 3 else knee), sizes[i] + rho - end
+        d, dd = _rule_across(orders[1], knees, end, self._dimension)
+
+        m, dm = m[:, np.newaxis], dm[:, np.newaxis]
+        w = np.sqrt(rho**2 + 4 * m * (m + d))
+        x = np.empty((3, *w.shape))
+        x[i] = (rho - d) * (rho + d) / (w + 2 * m + d)  # in the form that keeps its digits
+        x[j] = (m + d) / a
+        x[k] = m / b
+        weights = volume(list(x), self._dimension) * (dm * dd) / w
+        psi = self._state.at(list(x.reshape(3, -1)))
+        return rho / (a * b) * float(weights.ravel() @ psi**2)
+
+
+def _truncation_error(state: State) -> float:
+    """Return the norm of what the highest degrees add to a state, which is about its error."""
+    square = 0.0
+    for axis, line in enumerate(state.nodes.lines):
+        for part, element in line.elements:
+            coarser = element.of_degree(element.degree - _DROPPED)
+            kept = coarser.interpolation(element.nodes) @ element.interpolation(coarser.nodes)
+            values, volumes = (
+                np.moveaxis(each, axis, 0)[part] for each in (state.values, state.nodes.volumes)
+            )
+            square += np.vdot(volumes, (values - along(kept, values, 0)) ** 2)
+    return math.sqrt(square)
+
+
+def _is_symmetric(state: State, j: int, k: int) -> bool:
+    """Tell whether the exchange of two particles leaves the nodes and psi^2 as they are."""
+    swap = tuple({j: k, k: j}.get(n, n) for n in range(3))
+    x = np.broadcast_arrays(*state.nodes.x)
+    squares = state.values**2
+    for array, image in ((x[j], x[k]), (squares, squares)):
+        swapped = state.nodes.chart.permuted(array, swap)
+        if swapped.shape != image.shape or np.abs(swapped - image).max() > _SAME * image.max():
+            return False
+    return True
+
+
+def _rule_along(order: int, knee: float, length: float, dimension: int) -> tuple[Array, Array]:
+    """Return a rule on [0, length] whose points thin out as m + knee.
+
+    It is Gauss's rule in log(m + knee). In 2D the volume has a square root at 0, which a square
+    takes out.
+    """
+    u, du = unit_rule(order)
+    if dimension != 3:
+        u, du = u**2, 2 * u * du
+    growth = math.log1p(length / knee)
+    m = knee * np.expm1(growth * u)
+    return m, du * growth * (m + knee)
+
+
+def _rule_across(
+    order: int, knees: tuple[float, float], length: float, dimension: int
+) -> tuple[Array, Array]:
+    """Return a rule on [0, length] that is graded towards both ends, with a knee for each.
+
+    It is Gauss's rule in log((d + first knee) / (length - d + second knee)). In 2D the volume has
+    square roots at the ends, which the substitution u = sin^2 takes out.
+    """
+    u, du = unit_rule(order)
+    if dimension != 3:
+        u, du = np.sin(np.pi / 2 * u) ** 2, np.pi / 2 * np.sin(np.pi * u) * du
+    first, second = knees
+    growth = math.log1p(length / first) + math.log1p(length / second)
+    excess = np.expm1(growth * u)
+    whole = length + first + second
+    d = first * (length + second) * excess / (whole + first * excess)
+    return d, du * growth * (d + first) * (length - d + second) / whole
