@@ -123,7 +123,7 @@ class Breakup:
                 p: v for p, v in potentials.items() if v.attraction or v.minimum < max(v.limits)
             }
             potentials = wells or potentials
-        return max(pair_scale(v, system.kappa(i, j)) for (i, j), v in potentials.items())
+        return max(_pair_scale(v, system.kappa(i, j)) for (i, j), v in potentials.items())
 
     @cached_property
     def can_bind(self) -> bool:
@@ -191,7 +191,7 @@ class Breakup:
         return False
 
 
-def pair_scale(v: SurveyedPotential, kappa: float) -> float:
+def _pair_scale(v: SurveyedPotential, kappa: float) -> float:
     """The binding of its contacts, or the depth of its well, whichever there is or is greater."""
     if v.contacts and v.minimum >= min(v.limits):
         return (v.attraction or max(-g for _, g in v.contacts)) ** 2 / (4 * kappa)
