@@ -16,7 +16,15 @@ from ._accuracy.spectrum import Spectrum
 from ._accuracy.table_doubts import with_table_doubts
 from ._accuracy.thresholds import find_breakup
 from ._eigen.threads import serial_blas
-from ._errors import MAX_STATES, MAX_STATES_OF_ONE_COORDINATE, InputError, one_of, positive, whole
+from ._errors import (
+    MAX_STATES,
+    MAX_STATES_OF_ONE_COORDINATE,
+    ConvergenceError,
+    InputError,
+    one_of,
+    positive,
+    whole,
+)
 from ._grids.method import grids
 from ._grids.nodal.method import Nodal
 from ._grids.orderings.states import OrderedStates
@@ -35,6 +43,18 @@ from ._splines.box.discretization import Discretization, check_half_width
 from ._types import Progress
 
 _TWO_COORDINATES = "at most three bodies, or two in a trap, and so many only on a line"
+
+
+@contextlib.contextmanager
+def _reporting_breakdowns() -> Iterator[None]:
+    """Turn a failure deep in the linear algebra into the error that `solve` promises."""
+    try:
+        yield
+    except (np.linalg.LinAlgError, OverflowError) as error:
+        raise ConvergenceError(
+            f"the numerics broke down ({error}): choose units of length and energy that bring the "
+            "numbers of this problem nearer to 1"
+        ) from error
 
 
 def solve(
@@ -78,7 +98,7 @@ def solve(
     if discretization is None:
         tolerance = None if tolerance is None else positive("tolerance", tolerance)
         labels = radial_labels(system) if system.dimension > 1 and bodies < 3 else None
-        with serial_blas() as workers:
+        with _reporting_breakdowns(), serial_blas() as workers:
             surveyed = survey_system(system)
             tolerance = tolerance or _default_tolerance(system, surveyed)
             spectrum, mesh = _to_tolerance(surveyed, count, tolerance, method, workers, progress)
@@ -98,7 +118,7 @@ def solve(
         )
     if system.units is None:
         check_half_width(discretization)
-    with serial_blas() as workers:
+    with _reporting_breakdowns(), serial_blas() as workers:
         surveyed = survey_system(system)
         spectrum = _in_box(surveyed, discretization, count, workers)
     spectrum = _reviewed(system, spectrum, count, _default_tolerance(system, surveyed))

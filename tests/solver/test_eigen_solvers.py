@@ -4,15 +4,17 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import linalg
+from scipy import linalg, sparse
 
-from softiga import Discretization, Formula, Shape, System
+from softiga import ConvergenceError, Discretization, Formula, Shape, System, solve
 from softiga._accuracy.thresholds import find_breakup
 from softiga._eigen.completeness import missed_state
+from softiga._eigen.sliced import SlicedSpectrum
 from softiga._eigen.symmetric import Subspace
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._splines.adapted.method import AdaptedSplines
 from softiga._splines.box.box import Box
+from softiga_studies.validation import sine_cube
 
 PAIRS = [(1, 2), (1, 3), (2, 3)]
 CASES = {
@@ -102,3 +104,41 @@ def test_corrections_that_lie_mostly_in_the_subspace_leave_it_orthonormal():
         )
     basis = subspace._stack[0, : subspace._used]
     assert basis @ basis.T == pytest.approx(np.eye(len(basis)), abs=1e-12)
+
+
+def count_below(matrix, energy):
+    matrices = (sparse.csc_array(each) for each in (matrix, np.eye(len(matrix))))
+    return SlicedSpectrum(*matrices, np.inf)._below(energy)
+
+
+def test_a_zero_pivot_does_not_spoil_the_count():
+    assert count_below(np.array([[1.0, -1, 0], [-1, 1, -1], [0, -1, 3]]), 1.0) == 1
+
+
+@pytest.mark.parametrize("blur", [0, 1e-16])
+def test_bands_of_whole_numbers_are_counted_though_their_pivots_vanish(blur):
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        upper = np.triu(np.tril(random.integers(-2, 3, (8, 8)), 3))
+        matrix = upper + np.triu(upper, 1).T + np.eye(8)
+        matrix += blur * np.diag(random.integers(-4, 5, 8))
+        values = linalg.eigvalsh(matrix)
+        if np.abs(values - 1).min() > 1e-6:
+            assert count_below(matrix, 1.0) == np.count_nonzero(values < 1)
+
+
+def test_a_breakdown_of_lapack_is_a_convergence_error(monkeypatch):
+    def broken(*_, **__):
+        raise np.linalg.LinAlgError("Eigenvalues did not converge")
+
+    monkeypatch.setattr(np.linalg, "eigh", broken)
+    for keys in ({"method": "splines"}, {"discretization": Discretization(2, 60, 8)}):
+        with pytest.raises(ConvergenceError, match="broke down"):
+            solve(System.three_body(Shape("gaussian"), 1), **keys)
+
+
+def test_the_sine_basis_of_the_validation_refuses_what_has_not_converged(monkeypatch):
+    monkeypatch.setattr(sine_cube, "_MOST_STEPS", 2)
+    springs = {(i, 4): lambda x: x * x / 2 for i in (1, 2, 3)}
+    with pytest.raises(RuntimeError, match="not converged"), pytest.warns(UserWarning):
+        sine_cube.levels([1, 1, 1, np.inf], springs, 1, [5] * 3, 0.6)

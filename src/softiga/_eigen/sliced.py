@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import eigvals_banded
 from scipy.sparse import linalg
 
 from softiga._errors import MAX_STATES_OF_ONE_COORDINATE, ConvergenceError, check_number_of_states
@@ -26,6 +27,7 @@ _DEPTH_RATIO = 1e3  # of the two ends of a slice below the continuum
 _SPLIT = 0.5 - np.euler_gamma / 50  # near the middle, and never on a round eigenvalue
 _BLUR = 1e-11  # relative; well above what round-off does to an eigenvalue
 _RESIDUAL = 1e-8  # its square is the error of a level, in widths of the slice
+_LOST_PIVOT = 1e-13  # of the terms on its diagonal; such a pivot has under three digits
 _ATTEMPTS, _BLOCK_STEPS = 3, 80  # each step gains a factor of 1.5 or more
 
 
@@ -35,10 +37,11 @@ class SlicedSpectrum:
     def __init__(self, hamiltonian: sparse.csc_array, mass: sparse.csc_array, continuum: float):
         self._hamiltonian, self._mass, self._continuum = hamiltonian, mass, continuum
         self._size, self._counts = mass.shape[0], dict[float, int]()
+        self._diagonals = np.abs(hamiltonian.diagonal()), mass.diagonal()
         self._most, self._floor = min(_CROWD, self._size // 3), -math.inf
 
     def _factor(self, shift: float) -> linalg.SuperLU:
-        """Without pivoting, so that the diagonal of U has the inertia."""
+        """Factorize H - shift M. Rows are exchanged only where a pivot is exactly zero."""
         matrix, options = self._hamiltonian - shift * self._mass, {"SymmetricMode": True}
         try:
             return linalg.splu(matrix, "NATURAL", diag_pivot_thresh=0.0, options=options)
@@ -49,9 +52,29 @@ class SlicedSpectrum:
             ) from None
 
     def _below(self, energy: float) -> int:
+        """Return the number of eigenvalues below an energy."""
         if energy not in self._counts:
-            self._counts[energy] = int(np.count_nonzero(self._factor(energy).U.diagonal() < 0))
+            self._counts[energy] = self._inertia(energy)
         return self._counts[energy]
+
+    def _inertia(self, energy: float) -> int:
+        """Count the negative eigenvalues of H - energy M.
+
+        By Sylvester's law the pivots have their signs, if no rows were exchanged. A pivot that is
+        zero forces an exchange, and one that is round-off spoils those after it.
+        """
+        of_hamiltonian, of_mass = self._diagonals
+        sizes = of_hamiltonian + abs(energy) * of_mass
+        try:
+            factor = self._factor(energy)
+        except ConvergenceError:
+            if not np.isfinite(sizes).all():
+                raise
+        else:
+            pivots, exchanged = factor.U.diagonal(), (factor.perm_r != factor.perm_c).any()
+            if not exchanged and not (np.abs(pivots) < _LOST_PIVOT * sizes).any():
+                return int(np.count_nonzero(pivots < 0))
+        return _negative_eigenvalues(self._hamiltonian - energy * self._mass, sizes)
 
     def lowest(
         self,
@@ -197,6 +220,19 @@ class SlicedSpectrum:
         repeats = np.abs(np.triu(cleaned.T @ (mass @ cleaned), 1)).max(axis=0)
         sound = np.maximum(_norms(cleaned - vectors, mass), repeats) <= _RESIDUAL
         return Eigenpairs(values[sound], (cleaned / _norms(cleaned, mass)).T[sound])
+
+
+def _negative_eigenvalues(matrix: sparse.csc_array, sizes: Array) -> int:
+    """Count them by orthogonal reduction, which is slow but needs no pivot.
+
+    Scaling by the `sizes` of the diagonal keeps the inertia, and the signs of the small eigenvalues
+    of a graded mesh.
+    """
+    lower, scales = sparse.tril(matrix, format="coo"), np.sqrt(np.where(sizes > 0, sizes, 1))
+    offsets = lower.row - lower.col
+    band = np.zeros((offsets.max() + 1, len(sizes)))
+    band[offsets, lower.col] = lower.data / (scales[lower.row] * scales[lower.col])
+    return int(np.count_nonzero(eigvals_banded(band, lower=True) < 0))
 
 
 def _norms(columns: Array, mass: sparse.csc_array) -> Array:

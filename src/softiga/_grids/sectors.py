@@ -103,7 +103,7 @@ class Search:
         try:
             with self._threads():
                 self._seek(self._first_guesses() if starts is None else starts, prove)
-        except ConvergenceError as error:
+        except (ConvergenceError, np.linalg.LinAlgError) as error:
             raise Unsuited(str(error)) from None
         subspaces, self._subspaces = self._subspaces, []  # they are most of a solve's memory
         return [

@@ -10,6 +10,7 @@ from ..sine_basis import Array, Pairs
 
 _RESIDUAL = 3e-7  # an energy is off by its square over the gap to the next
 _SPARE_STATES = 1
+_MOST_STEPS = 1000  # some tens are usual
 
 
 def _frame(masses: Sequence[float]) -> tuple[Array, Array]:
@@ -65,5 +66,13 @@ def levels(
 
     noise = np.random.default_rng(0).normal(size=(count + _SPARE_STATES, *sizes))
     start = precondition(projected(transformed(noise * np.exp(-(q**2).sum(axis=0) / 4))))
-    values = lobpcg(apply, start, M=precondition, tol=_RESIDUAL, maxiter=1000, largest=False)[0]
-    return np.sort(values)[:count]
+    values, vectors = lobpcg(
+        apply, start, M=precondition, tol=_RESIDUAL / 2, maxiter=_MOST_STEPS, largest=False
+    )
+    lowest = np.argsort(values)[:count]
+    values, vectors = values[lowest], vectors[:, lowest]
+    # LOBPCG only warns if it stops short, and returns what it has.
+    residual = np.linalg.norm(apply(vectors) - values * vectors, axis=0).max()
+    if not residual <= _RESIDUAL:
+        raise RuntimeError(f"the sine basis has not converged: its residual is {residual:.1e}")
+    return values

@@ -65,7 +65,8 @@ class HeavySector(Sector):
 
     def _channel_vectors(self) -> list[sparse.csr_array]:
         _, states = self.adiabatic(_ADIABATIC_SHARE * float(self.blur(np.array(self._energy))))
-        vectors, pair = [sparse.block_diag(states.mT, "csr")], others(self._light)
+        blocks = [sparse.coo_array(at_one_distance.T) for at_one_distance in states]
+        vectors, pair = [sparse.block_diag(blocks, "csr")], others(self._light)
         if not self._binds_near_threshold(pair):
             return vectors
         if not self._is_rotor(pair):
