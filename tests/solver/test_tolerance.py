@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from softiga import Formula, InputError, Shape, System, depth_for_energy, solve
+from softiga import ConvergenceError, Formula, InputError, Shape, System, depth_for_energy, solve
 from softiga_studies.validation import each_method, exact, problems
 
 PAIRS = [(1, 2), (1, 3), (2, 3)]
@@ -166,3 +166,21 @@ def test_breakpoints_reveal_a_narrow_far_well(place, width):
     result = solve(System.two_body(wells), tolerance=1e-6)
     assert result.converged
     assert result.energies == pytest.approx([-0.5 / width**2, -0.5], abs=1e-6)
+
+
+@pytest.mark.parametrize("width", [1e-7, 1e-8])
+def test_a_very_narrow_well_keeps_the_state_of_its_contact(width):
+    """The first correction to -1 is 1.6 times the width."""
+    result = solve(System([1, 1], potential=Shape("gaussian", 2 / np.sqrt(np.pi) / width, width)))
+    assert result.converged and result.energies == pytest.approx([-1], abs=2 * width + 1e-8)
+
+
+@pytest.mark.parametrize("place", [0.1 + 0.2 - 0.3, 1e-25])
+def test_a_breakpoint_that_is_0_but_for_round_off_changes_nothing(place):
+    result = solve(System.two_body(Formula("-3*sech(x)^2", [place])))
+    assert result.energies == pytest.approx([-2, -0.5], abs=1e-8)
+
+
+def test_a_well_too_deep_for_double_precision_is_not_said_to_be_empty():
+    with pytest.raises(ConvergenceError, match="so deep"):
+        solve(System([1], potential=Formula("-1e29*exp(-x^2)")), states=1)

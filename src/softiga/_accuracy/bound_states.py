@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from softiga._errors import InputError
+from softiga._errors import ConvergenceError, InputError
 from softiga._method import A, AdaptedMesh, Method, States, Unsuited
 from softiga._physics.breakup import Breakup
 from softiga._physics.surveyed_system import SurveyedSystem
@@ -17,6 +17,8 @@ from .refinement import refine
 from .search_depth import on_faint_state
 from .spectrum import Spectrum
 from .thresholds import find_breakup
+
+_SURELY_BINDS = 1e-6  # the scale of a well's low states, over its depth
 
 
 def first_to_converge(
@@ -73,6 +75,8 @@ def bound_states(
     parts = clusters.states if clusters else None
     bars = refine(method, breakup, bound_pairs, count, tolerance, workers, progress, parts)
     last, found, failure = bars.approximation, len(bars.errors), bars.failure()
+    if not found:
+        _check_none_is_plausible(breakup)
     notices: tuple[str, ...] = (failure,) if failure else ()
     energies = last.states.energies
     if found < len(energies) and energies[found] - energies[found - 1] <= tolerance:
@@ -92,6 +96,18 @@ def bound_states(
         searched_to=searched_to,
     )
     return spectrum, last.mesh
+
+
+def _check_none_is_plausible(breakup: Breakup) -> None:
+    """Refuse to report no state for a well that is far deeper than its zero-point energy."""
+    system = breakup.system
+    if system.bodies == 2 and not system.space.centrifugal:
+        v = system.potentials[0, 1]
+        if v.scale < _SURELY_BINDS * (min(v.limits) - v.minimum) < math.inf:
+            raise ConvergenceError(
+                "the well is so deep that round-off hides its lowest levels: they are those of the "
+                "shape harmonic, with the curvature of its bottom as beta"
+            )
 
 
 def check_count(breakup: Breakup, count: int | None) -> None:

@@ -21,7 +21,7 @@ from softiga._method import (
     States,
     Unsuited,
 )
-from softiga._types import Array
+from softiga._types import EPSILON, Array
 
 from .aliasing import check_nothing_hides, unseen
 from .refining import LONGEST_MOVE, ROUND_OFF, gain, wall_costs, wall_move
@@ -34,6 +34,7 @@ _LEAST_NODES = 8  # on each side
 # V is cut off at this many times the kinetic energy of the shortest wave, lest its round-off drown
 # the states. That moves an energy by a like share of the mesh indicator.
 _STEEPEST = 1e4
+_BLURRED = 0.1  # of a binding; with more round-off than that, a state may be lost
 _PARITIES = {0: (1, -1), 1: (1,), -1: (-1,)}  # that each statistics allows
 
 
@@ -77,6 +78,7 @@ class LineStates:
         slope = stencils[0] * (between[:, np.newaxis] * at_nodes)
         hamiltonians = slope.mT @ slope
         hamiltonians.reshape(len(parities), -1)[:, :: nodes + 1] += self._values
+        self._check_round_off(hamiltonians)
         vectors = _lowest(hamiltonians, goal.count, goal.cutoff)
 
         slopes, weights = vectors @ slope.mT, vectors * vectors
@@ -101,6 +103,19 @@ class LineStates:
         self._vectors = vectors.reshape(-1, nodes).take(order, axis=0)
         self._walls = [self._wall(-1)] if self._v.even else [self._wall(0), self._wall(-1)]
         self.error_terms = self._error_terms(*terms)
+
+    def _check_round_off(self, hamiltonians: Array) -> None:
+        """Give way if a well is so narrow that the dense solver's round-off would hide its state.
+
+        Such a well acts as a contact of its area g, and binds by g^2 / (4 kappa).
+        """
+        limit = min(self._v.limits)
+        if limit < math.inf:
+            area = np.maximum(limit - self._values, 0) @ self._steps
+            binding = area**2 / (4 * self._kappa)
+            round_off = EPSILON * hamiltonians[0].diagonal().max()
+            if (self._goal.search_depth or 0) < binding < round_off / _BLURRED:
+                raise Unsuited("its well is so narrow that round-off would hide the state")
 
     def _wall(self, last: int) -> tuple[Array, Array]:
         """Its costs, and the rates of decay there. With an even potential it stands for both."""

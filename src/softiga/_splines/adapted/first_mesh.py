@@ -102,8 +102,14 @@ class _RayPlan:
 
     @cached_property
     def _breakpoints(self) -> Array:
-        potentials = self.layout.system.potentials
-        each = [potentials[pair].breakpoints - offset for pair, offset in self._offsets.items()]
+        """The steps and kinks along the ray, but for those that round-off put beside its start."""
+        each = []
+        for pair, offset in self._offsets.items():
+            v = self.layout.system.potentials[pair]
+            t = v.breakpoints - offset
+            is_felt = np.abs(v.step_heights) * t**2 > _AT_ORIGIN**2 * min(self._kappas)
+            is_felt |= np.isin(v.breakpoints, [place for place, _ in v.contacts])
+            each.append(t[is_felt | (np.abs(t) > _AT_ORIGIN * v.unit) | (t == 0)])
         return np.unique(np.concatenate([[], *each]))
 
     @cached_property
