@@ -40,6 +40,37 @@ def test_a_python_function_is_stored_as_a_table(tmp_path):
     assert solve(loaded.system).energies == pytest.approx(loaded.energies, abs=1e-6)
 
 
+FUNCTIONS = {
+    "even": System.two_body(lambda x: -np.exp(-x * x), "boson"),
+    "a long tail": System.two_body(lambda r: -5 / (1 + r * r) ** 2, dimension=3),
+    "too long a tail": System.two_body(lambda x: 2 - 1 / np.sqrt(1 + x * x)),
+    "a core": System.two_body(lambda r: 100 * (r**-12 - 2 * r**-6), dimension=3),
+    "steps": System.two_body(lambda x: np.where(abs(x) < 1, -2.0, 0)),
+    "walls": System([1], potential=lambda x: x * x, domain=[-1, 1]),
+    "three alike": System([1, 1, 1], {}, "boson", potential=lambda x: -np.exp(-x * x)),
+}
+
+
+def scattering(result):
+    try:
+        return result.scattering()
+    except InputError as refusal:
+        return str(refusal)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_stored_function_keeps_its_symmetry_tail_and_scattering_length(name, tmp_path):
+    loaded = result = solve(FUNCTIONS[name], states=1)
+    for _ in range(2):
+        loaded.save(tmp_path / "r.npz")
+        loaded = load(tmp_path / "r.npz")
+        assert scattering(loaded) == scattering(result)
+    again = solve(loaded.system, states=1)
+    assert again.energies == pytest.approx(result.energies, abs=1e-7)
+    assert (again.parities, again.statistics) == (result.parities, result.statistics)
+    assert again.threshold == pytest.approx(result.threshold, abs=1e-8)
+
+
 def test_a_later_format_asks_for_an_upgrade(root, tmp_path):
     arrays = dict(np.load(root / "tests/data/result_format_1.npz"))
     header = json.dumps({**json.loads(arrays["header"].tobytes()), "format_version": 99})

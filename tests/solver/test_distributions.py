@@ -123,3 +123,21 @@ def test_refusals(ask, cause):
     result = solve(System([1, 1, np.inf], potential=Shape("harmonic")), states=1, tolerance=1e-3)
     with pytest.raises(InputError, match=cause):
         ask(result)
+
+
+@pytest.mark.parametrize(("bodies", "mean"), [(2, -1 / 2), (3, -2 / 3), (4, -5 / 6)])
+def test_the_mean_of_a_contact_between_mcguire_s_bosons(bodies, mean):
+    """E = -n (n^2 - 1) / 24 goes as the squared strength, so all pairs together have 2 E."""
+    contact = Shape("contact", 1)
+    result = solve(System([1] * bodies, {}, "boson", potential=contact), states=1, tolerance=1e-8)
+    assert result.expectation(contact, (2, 1)) == pytest.approx([mean], abs=1e-5)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_the_mean_of_a_sum_with_contacts_is_the_potential_energy(dimension):
+    terms = [Shape("harmonic"), Shape("contact", 2, 1.5, 0.7), Shape("contact", -1, 1, 0.2)]
+    result = solve(System([1, 2], potential=terms, dimension=dimension), states=2)
+    assert result.expectation(result.system.pairs[1, 2]) == pytest.approx(result.potential)
+    if dimension > 1:
+        with pytest.raises(InputError, match="contact at r = 0 has no meaning"):
+            result.expectation(Shape("contact"))

@@ -6,7 +6,6 @@ reading the old ones, of which tests/data keeps samples.
 
 import dataclasses
 import os
-from collections.abc import Mapping
 from typing import Any
 
 from softiga._errors import InputError
@@ -18,6 +17,7 @@ from softiga._physics.potentials.formula import Formula
 from softiga._physics.potentials.shapes import Shape
 from softiga._physics.potentials.sums import added, terms
 from softiga._physics.potentials.table import Table
+from softiga._physics.scattering.parameters import Scattering
 from softiga._physics.survey.tabulation import tabulated
 from softiga._physics.system import System
 from softiga._splines.box.discretization import Discretization
@@ -27,17 +27,19 @@ from softiga._version import __version__
 
 from . import npz
 from .migration import potential_of_version_1
+from .solution import Solution
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
 _VALUES = ("threshold", "tolerance", "converged", "searched_to", "method")
 _TUPLES = ("parities", "statistics", "notices")
 _REACH_WITHOUT_STATES = 1e3
 
 
-def write(fields: Mapping[str, Any], path: PathLike) -> None:
+def write(result: Solution, path: PathLike) -> None:
     """Store the fields of a `Result`."""
+    fields = vars(result)
     system, notices = fields["system"], list(fields["notices"])
     functions = fields["_wave_functions"] if len(fields["energies"]) else None
     reach = 2 * (functions.reach if functions else _REACH_WITHOUT_STATES)
@@ -45,7 +47,7 @@ def write(fields: Mapping[str, Any], path: PathLike) -> None:
     def stored(pair: Pair, potential: Potential) -> Any:
         parts = list(terms(potential))
         for n, term in enumerate(parts):
-            if not isinstance(term, Shape | Formula | Table):
+            if _is_a_function(term):
                 parts[n] = tabulated(term, reach, system._kappa(pair), system._space)
                 notices.append(
                     f"The potential{system._of(pair)} was a function, stored as a table."
@@ -69,8 +71,24 @@ def write(fields: Mapping[str, Any], path: PathLike) -> None:
         **{name: fields[name] for name in _VALUES + _TUPLES},
         "notices": notices,
         "channel": fields["channel"],
+        "scattering": _scattering_of_a_function(result),
     }
     npz.write(path, header, {n: fields[n] for n in _ARRAYS if fields[n] is not None} | arrays)
+
+
+def _is_a_function(term: Potential) -> bool:
+    return not isinstance(term, Shape | Formula | Table)
+
+
+def _scattering_of_a_function(result: Solution) -> list[Any] | str | None:
+    """Return what `scattering` answers, or why it refuses, if a table could answer otherwise."""
+    parts = (term for v in result.system._potentials.values() for term in terms(v))
+    if result._stored_scattering is None and not any(map(_is_a_function, parts)):
+        return None
+    try:
+        return with_infinities(result.scattering())
+    except InputError as refusal:
+        return str(refusal)
 
 
 def read(path: PathLike) -> dict[str, Any]:
@@ -110,6 +128,10 @@ def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
     fields: dict[str, Any] = {"system": system, **{name: header[name] for name in _VALUES}}
     fields |= {name: tuple(header[name]) for name in _TUPLES}
     fields["channel"] = tuple(map(tuple, header.get("channel") or ())) or None
+    scattering = header.get("scattering")  # from version 7 on
+    if isinstance(scattering, list):
+        scattering = Scattering._make(None if each is None else float(each) for each in scattering)
+    fields["_stored_scattering"] = scattering
     adapted, count = "coordinates" in mesh, len(header["parities"])
     fields |= {name: arrays[name] if adapted or name != "errors" else None for name in _ARRAYS}
     if any(fields[name] is not None and fields[name].shape != (count,) for name in _ARRAYS):

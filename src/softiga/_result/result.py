@@ -69,9 +69,9 @@ class Result(Solution):
         """Write the result, with its wave functions and system, to a file that `load` reads.
 
         A file that is already there is replaced only once the new one is whole. A potential that
-        is a Python function is stored as a table of its values.
+        is a Python function is stored as a table of its values, with its scattering length.
         """
-        archive.write(vars(self), path)
+        archive.write(self, path)
 
 
 def load(path: PathLike) -> Result:

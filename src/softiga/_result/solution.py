@@ -10,8 +10,11 @@ from softiga._errors import InputError
 from softiga._method import AdaptedMesh, WaveFunctions
 from softiga._physics import jacobi
 from softiga._physics.potentials.formula import Formula
+from softiga._physics.potentials.sums import added
 from softiga._physics.potentials.table_guesses import whole_doubt
 from softiga._physics.scattering.parameters import Scattering, lowest_wave, scattering_parameters
+from softiga._physics.survey.contacts import check_contacts_have_a_meaning, split_off_contacts
+from softiga._physics.survey.noisy_tails import tail_doubts
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._physics.system import System
 from softiga._splines.box.discretization import Discretization
@@ -42,6 +45,8 @@ class Solution:
     method: str = "splines"
     channel: tuple[tuple[int, ...], ...] | None = None
     _wave_functions: WaveFunctions | None = field(repr=False)
+    # In a loaded result whose function became a table: what the function gave, or why it gave none.
+    _stored_scattering: Scattering | str | None = field(default=None, repr=False)
 
     def wavefunction(self, state: int, *coordinates: ArrayLike) -> Array:
         """The wave function of a state, counted from 0, at any points (arrays broadcast).
@@ -129,7 +134,8 @@ class Solution:
         """<f> in every state, for a function or formula f that takes what a potential does.
 
         That is the distance in 2D and 3D, and on a line x_i - x_j with its sign. More bodies need
-        the `pair` (i, j), counted from 1. In a trap, (i, 0) stands for x_i.
+        the `pair` (i, j), counted from 1. In a trap, (i, 0) stands for x_i. A contact,
+        -g delta(x - c), has the mean -g times the probability density at c.
 
         >>> from softiga import System, solve
         >>> hydrogen = System([1, np.inf], charges=[-1, 1], dimension=3)
@@ -144,7 +150,13 @@ class Solution:
             return np.empty(0)
         if i > j:
             space = replace(space, low=-space.high, high=-space.low)
-        return expectation(self._wave_functions, (i, j), function, space)
+        regular, contacts = split_off_contacts(function)
+        check_contacts_have_a_meaning(contacts, space.dimension)
+        means = expectation(self._wave_functions, (i, j), regular, space)
+        weights = distributions.separation(self.system, (i, j))
+        for place, strength in contacts:
+            means -= [strength * self._marginal(n, weights, place) for n in range(len(means))]
+        return means
 
     def scattering(self) -> Scattering:
         """The scattering length and effective range of one or two bodies, with error bounds.
@@ -157,6 +169,10 @@ class Solution:
         >>> round(solve(pair).scattering().length, 9)
         -3.332361276
         """
+        if isinstance(self._stored_scattering, str):
+            raise InputError(self._stored_scattering)
+        if self._stored_scattering is not None:
+            return self._stored_scattering
         if len(self.system._masses) > 2:
             raise InputError("a scattering length is of two free bodies: solve the pair by itself")
         system = SurveyedSystem.of(self.system)
@@ -165,5 +181,10 @@ class Solution:
         v, kappa = system.potentials[0, 1], self.system._kappa((1, 2))
         equation = lowest_wave(v, kappa, system.space, system.ends, system.exchange)
         ((pair, potential),) = self.system._potentials.items()
-        doubt = whole_doubt(potential)
-        return scattering_parameters(equation, doubt and (lambda x: doubt((pair[1] - pair[0]) * x)))
+        doubts = tail_doubts(potential, (system.space.low, system.space.high))
+        if of_tables := whole_doubt(potential):
+            doubts.append(of_tables)
+        if not doubts:
+            return scattering_parameters(equation)
+        doubt, sign = added(doubts), pair[1] - pair[0]  # the pair 2-1 has x reversed
+        return scattering_parameters(equation, lambda x: doubt(sign * x))

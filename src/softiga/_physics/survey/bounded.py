@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from softiga._errors import InputError
 from softiga._physics.potentials.sampling import sample
 from softiga._physics.space import Space
 from softiga._types import Array, Potential
 
-from .contacts import split_off_contacts, with_contacts
+from .contacts import check_contacts_have_a_meaning, split_off_contacts, with_contacts
 from .ends import End, examined_end
+from .noisy_tails import with_clean_tails
 from .surveyed_potential import SurveyedPotential
 from .surveying import sampled
 
@@ -23,11 +23,8 @@ def survey_within(
 ) -> tuple[SurveyedPotential, Ends]:
     """Of V and the centrifugal term together, though its length and energy scales are V's."""
     regular, contacts = split_off_contacts(potential)
-    if space.dimension > 1 and any(place == 0 for place, _ in contacts):
-        raise InputError(
-            f"a contact at r = 0 has no meaning in {space.dimension}D: take a narrow well with "
-            "its scattering_length, or give the contact a center for a shell"
-        )
+    check_contacts_have_a_meaning(contacts, space.dimension)
+    regular = with_clean_tails(regular, (space.low, space.high))
     low, high = (
         examined_end(regular, space, side, kappa) if math.isfinite(place) else None
         for side, place in ((1, space.low), (-1, space.high))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from softiga._errors import InputError
 from softiga._physics.potentials.shapes import Shape, contact_strength
 from softiga._physics.potentials.sums import added, terms
 from softiga._types import Potential
@@ -25,6 +26,15 @@ def split_off_contacts(potential: Potential) -> tuple[Potential, list[Contact]]:
         first, size = terms(potential)[0], max(map(abs, strengths)) or 1.0
         rest = [first if len(strengths) == 1 else Shape("contact", 1.0, size)]  # it is 0 anywhere
     return added(rest), sorted((place, g) for place, g in strengths.items() if g)
+
+
+def check_contacts_have_a_meaning(contacts: Sequence[Contact], dimension: int) -> None:
+    """Refuse a delta function of the distance at r = 0, where 2D and 3D have no volume."""
+    if dimension > 1 and any(place == 0 for place, _ in contacts):
+        raise InputError(
+            f"a contact at r = 0 has no meaning in {dimension}D: take a narrow well with "
+            "its scattering_length, or give the contact a center for a shell"
+        )
 
 
 def with_contacts(

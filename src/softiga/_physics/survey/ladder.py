@@ -15,7 +15,7 @@ _FEWEST = 4  # rungs, from which a power can be read
 
 # Cancellation, as in 1 - exp(-r), shows in the sixth difference of V over close points.
 _CLOSE = 1 + 1e-4 * np.arange(-3, 4)
-_SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 64
+SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 64
 _NOISY, _GENTLE_ONSET, _RUINED = 1e-10, 1e-4, 1e-2  # relative to V
 _SAME_POWER = 1e-3  # what such noise may do to a power that is read off two rungs
 _AS_A_LOGARITHM = 0.11  # up to this p, as in Martin's potential, d^p looks like one to the survey
@@ -64,7 +64,7 @@ def clean_ladder(
     count = len(d) if finite.all() else int(finite.argmin())
     whole = Ladder(d[:count], around[:count, 3])
     with np.errstate(all="ignore"):
-        noise = np.abs(around[:count] @ _SIXTH_DIFFERENCE) / np.abs(around[:count]).max(axis=1)
+        noise = np.abs(around[:count] @ SIXTH_DIFFERENCE) / np.abs(around[:count]).max(axis=1)
         onsets = list(_onsets(noise))
         ruined = bool(onsets) and np.count_nonzero(noise[onsets[-1] :] > _RUINED) > _FEWEST
         for onset in onsets:

@@ -14,6 +14,7 @@ from softiga._types import Array, Potential
 from .contacts import split_off_contacts, with_contacts
 from .falloff import FARTHEST
 from .named_shapes import KnownShape
+from .noisy_tails import with_clean_tails
 from .roughness import NEAR_ZERO, find_roughness, needed_edges, rough_among, seams_between
 from .scales import energy_scale, length_unit, zero_point
 from .surveyed_potential import SurveyedPotential
@@ -38,7 +39,10 @@ def survey(potential: Potential, kappa: float = 1.0) -> SurveyedPotential:
     `kappa` is about the weight of -d^2/dx^2 that goes with it, which tells a tall wall from a low.
     """
     rest, contacts = split_off_contacts(potential)
-    v = _of_shape(rest, kappa) if isinstance(rest, Shape) else sampled(rest, kappa)
+    if isinstance(rest, Shape):
+        v = _of_shape(rest, kappa)
+    else:
+        v = sampled(with_clean_tails(rest, _NO_WALLS), kappa)
     return with_contacts(v, contacts)
 
 
