@@ -1,5 +1,7 @@
 """Reading text in whatever encoding it was saved, and writing files whole or not at all."""
 
+from __future__ import annotations
+
 import codecs
 import os
 import secrets
@@ -7,9 +9,12 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ._errors import InputError
-from ._types import PathLike
+
+if TYPE_CHECKING:  # it loads NumPy, which the command's help does without
+    from ._types import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,7 +52,10 @@ def read_text(path: PathLike, max_bytes: int) -> str:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a file name to write to, which takes the place of `path` only if all goes well."""
+    """Yield a file name to write to, which takes the place of `path` only if all goes well.
+
+    An `OSError` on the way is raised again with a message that names `path`.
+    """
     target = Path(os.path.realpath(path))
     check_writable(target)
     draft = target.with_name(f".{secrets.token_hex(6)}.partial{target.suffix}")
@@ -58,8 +66,17 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, draft)
         os.replace(draft, target)
+    except OSError as error:
+        raise failed_write(repr(os.fspath(path)), error) from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def failed_write(name: str, error: OSError) -> OSError:
+    """Return an error of the same kind, whose message says what could not be written."""
+    named = type(error)(f"cannot write {name}: {error.strerror or error}")
+    named.errno = error.errno
+    return named
 
 
 def check_writable(path: Path) -> None:

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from softiga._errors import ConvergenceError, InputError
 from softiga._version import __version__
 
 from . import examples
+from .console import show
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
@@ -68,14 +68,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(options)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (InputError, OSError) as error:
         return _fail(error, BAD_INPUT)
     except ConvergenceError as error:
         return _fail(error, NOT_CONVERGED)
     except MemoryError:
-        return _fail("out of memory: ask for fewer states or a looser tolerance", NOT_CONVERGED)
+        return _fail("out of memory", NOT_CONVERGED)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
 
@@ -96,8 +95,8 @@ def _run(options: argparse.Namespace) -> int:
 
         return 0 if solve_command.run(options, _tell) else NOT_CONVERGED
     if options.name is None:
-        print(examples.listing())
+        show(examples.listing())
     else:
         for path in examples.write(options.name, options.folder):
-            print(path)
+            show(str(path))
     return 0

@@ -26,6 +26,21 @@ def read_yaml(path: PathLike) -> Any:
     return parsed(read_text(path, MAX_BYTES))
 
 
+def number_of_values(contents: Any) -> int:
+    """Count the scalars in nested dicts and lists, without their keys."""
+    count = 0
+    pending = [contents]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, dict):
+            pending += item.values()
+        elif isinstance(item, list):
+            pending += item
+        else:
+            count += 1
+    return count
+
+
 def parsed(text: str) -> Any:
     """The contents of such a file."""
     try:
@@ -49,7 +64,7 @@ def _unique(items: list[tuple[Any, Any]]) -> dict[str, Any]:
     mapping: dict[str, Any] = {}
     for key, value in items:
         if key in mapping:
-            raise InputError(f"the key {key!r} is given twice")
+            raise InputError(f"the key {key!r:.60} is given twice")
         mapping[key] = value
     return mapping
 

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from softiga._errors import InputError, suggestion
+from softiga._files import failed_write, replacing
 
 
 def _examples() -> dict[str, Path]:
@@ -33,8 +34,12 @@ def write(name: str, folder: Path) -> list[Path]:
     for target, content in files.items():
         if target.is_symlink() or (target.exists() and target.read_bytes() != content):
             raise InputError(f"{str(target)!r} is already there, and differs: name another folder")
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise failed_write(f"into {str(folder)!r}", error) from error
     for target, content in files.items():
         if not target.exists():
-            target.write_bytes(content)
+            with replacing(target) as draft:
+                draft.write_bytes(content)
     return list(files)

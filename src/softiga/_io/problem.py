@@ -23,10 +23,11 @@ from softiga._solve import solve
 from softiga._splines.box.discretization import Discretization
 from softiga._types import Pair, PathLike, Potential, Progress
 
-from .document import parsed
+from .document import number_of_values, parsed
 from .schema import PotentialSection, ProblemFile, Terms, validated
 
 MAX_BYTES = 100_000
+MAX_VALUES = 20_000
 
 
 class Problem:
@@ -46,7 +47,10 @@ class Problem:
     @classmethod
     def read(cls, path: PathLike) -> "Problem":
         """From a YAML or JSON file."""
-        return cls(parsed(read_text(path, MAX_BYTES)), Path(path).parent)
+        keys = parsed(read_text(path, MAX_BYTES))
+        if (count := number_of_values(keys)) > MAX_VALUES:
+            raise InputError(f"the file has {count} values, and the limit is {MAX_VALUES}")
+        return cls(keys, Path(path).parent)
 
     @property
     def tables(self) -> tuple[Path, ...]:
@@ -59,6 +63,10 @@ class Problem:
         return tuple(
             self._folder / each.table for terms in sums for each in terms.values() if each.table
         )
+
+    @property
+    def _has_given_mesh(self) -> bool:
+        return self._file.discretization is not None
 
     @cached_property
     def system(self) -> System:
@@ -213,9 +221,9 @@ def _term(section: PotentialSection, pair: Pair, model: System, folder: Path) ->
         key: getattr(model, key) for key in ("dimension", "angular_momentum", "domain", "units")
     }
     mass = _reduced_mass(model, pair)
-    return replace(
-        shape, beta=depth_for_energy(shape, section.two_body_energy, reduced_mass=mass, **keys)
-    )
+    with _under("two_body_energy"):
+        beta = depth_for_energy(shape, section.two_body_energy, reduced_mass=mass, **keys)
+    return replace(shape, beta=beta)
 
 
 def _reduced_mass(model: System, pair: Pair) -> float:

@@ -4,16 +4,19 @@ import argparse
 import json
 import sys
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from zipfile import is_zipfile
 
-from softiga._errors import InputError
+from softiga._errors import ConvergenceError, InputError
 from softiga._files import check_writable
 from softiga._result import npz
 from softiga._result.report import as_json, as_text
+from softiga._result.result import Result
 from softiga._types import Progress
 
+from .console import show
 from .problem import Problem
 
 _QUIET_SECONDS = 1.5
@@ -45,9 +48,9 @@ def run(options: argparse.Namespace, tell: Callable[[str], None]) -> bool:
         from softiga._result import plot
 
         plot.check_format(picture)
-    result = problem.solve(_progress())
+    result = _solved(problem)
     try:
-        print(json.dumps(as_json(result)) if options.json else as_text(result), flush=True)
+        show(json.dumps(as_json(result)) if options.json else as_text(result))
     finally:
         if options.output:
             result.save(options.output)
@@ -58,6 +61,23 @@ def run(options: argparse.Namespace, tell: Callable[[str], None]) -> bool:
         result.plot(picture)
         tell(f"wrote the plot to {str(picture)!r}")
     return result.converged
+
+
+def _solved(problem: Problem) -> Result:
+    """Solve it. NumPy's warnings of overflow are left out if an error ends it and says why."""
+    try:
+        with warnings.catch_warnings(record=True) as held:
+            warnings.simplefilter("default", RuntimeWarning)
+            result = problem.solve(_progress())
+    except MemoryError:
+        if problem._has_given_mesh:
+            advice = "give the discretization fewer elements or a lower degree"
+        else:
+            advice = "ask for fewer states or a looser tolerance"
+        raise ConvergenceError(f"out of memory: {advice}") from None
+    for each in held:
+        warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return result
 
 
 def _progress() -> Progress:
