@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 
 MAX_STATES = 200
 MAX_STATES_OF_ONE_COORDINATE = 1000  # by tolerance
@@ -23,7 +23,7 @@ class ConvergenceError(RuntimeError):
 def finite(name: str, value: object) -> float:
     """Return `value` as a float, or refuse it by name."""
     if isinstance(value, bool) or not isinstance(value, _REAL):
-        raise InputError(f"{name} must be a number, not {value!r}")
+        raise InputError(f"{name} must be a number, not {value!r:.60}")
     try:
         number = float(value)
     except OverflowError:
@@ -56,6 +56,13 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     return int(number)
 
 
+def is_list(value: object) -> bool:
+    """Tell whether a value has items in an order, as a list or an array has and a map has not."""
+    if isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0:
+        return False
+    return hasattr(value, "__len__")
+
+
 def check_number_of_states(found: int, count: int | None, limit: int = MAX_STATES) -> None:
     """Refuse to look for all states if there are too many."""
     if count is None and found > limit:
@@ -66,14 +73,34 @@ def check_number_of_states(found: int, count: int | None, limit: int = MAX_STATE
 
 
 def suggestion(word: object, options: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest option, or else all of them."""
-    known = list(options)
-    nearest = difflib.get_close_matches(str(word).lower(), known, n=1)
-    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
+    """The end of a message about an unknown word: the option that it misspells, or all of them."""
+    known, written = list(options), str(word).lower()
+    for option in difflib.get_close_matches(written, known):
+        if _may_misspell(written, option):
+            return f"did you mean '{option}'?"
+    return f"choose from {', '.join(known)}"
+
+
+def _may_misspell(written: str, option: str) -> bool:
+    """Tell a slip or an abbreviation from a similar name of something else.
+
+    A word or a syllable more or less changes the meaning: `anharmonic` is not `harmonic`,
+    `lorentzian` not `lorentzian_cubed`, and `binding_energy` not `two_body_energy`.
+    """
+    if option.startswith(written):
+        return "_" not in option.removeprefix(written)
+    changes = difflib.SequenceMatcher(None, written, option).get_opcodes()
+    for change, start, end, option_start, option_end in changes:
+        letters = max(end - start, option_end - option_start)
+        at_an_end = start == 0 or end == len(written)
+        most = 1 if at_an_end and change != "replace" else 2
+        if change != "equal" and letters > most:
+            return False
+    return True
 
 
 def one_of(name: str, value: object, options: Iterable[str]) -> None:
     """Refuse `value` by name unless it is among `options`."""
     known = list(options)
     if value not in known:
-        raise InputError(f"unknown {name} {value!r}: {suggestion(value, known)}")
+        raise InputError(f"unknown {name} {value!r:.60}: {suggestion(value, known)}")

@@ -74,6 +74,12 @@ def test_ambiguous_or_flawed_tables_are_named(read, text, cause):
         read(text)
 
 
+@pytest.mark.parametrize("text", ["1,0;1.739,5\n2,0;7,5\n3,0;0,5", "1,0 1.739,5\n2,0 7,5\n3,0 0,5"])
+def test_a_mark_between_thousands_does_not_make_decimal_commas_separators(read, text):
+    with pytest.raises(InputError, match="line 2 is not two numbers"):
+        read("x V\n" + text)
+
+
 def test_a_table_is_held_past_its_ends_and_the_result_says_so(read):
     table = read(CLEAN.replace("1.5,0\n", "1.5,0.25\n"))
     assert table([-99, 99]) == pytest.approx([0.25, 0.25])

@@ -9,29 +9,52 @@ import pytest
 from scipy import constants
 
 from softiga import Discretization, InputError, Shape, System, Table, solve
+from softiga._physics.units import ratio
 
-HARTREE, BOHR = constants.value("Hartree energy in eV"), constants.value("Bohr radius") * 1e10
-REST_ENERGY = constants.value("electron mass energy equivalent in MeV")
+# CODATA 2022: the hartree in eV, the bohr in angstroms, and the electron in MeV, amu and kg.
+HARTREE, BOHR = 27.211386245981, 0.529177210544
+REST_ENERGY, ELECTRON_IN_AMU, ELECTRON_IN_KG = 0.51099895069, 5.485799090441e-4, 9.1093837139e-31
+HARTREE_IN = {
+    "cm-1": 219474.63136314,
+    "K": 315775.02480398,
+    "Hz": 6.5796839204999e15,
+    "J": 4.3597447222060e-18,
+}
 SI = {"energy": "J", "length": "m", "mass": "kg"}
 
 
-def hartree_in(name):
-    return constants.value(f"hartree-{name} relationship")
+def test_the_constants_are_those_of_codata_2022():
+    for name, size in {**HARTREE_IN, "eV": HARTREE}.items():
+        assert ratio("energy", "hartree", name) == pytest.approx(size, rel=1e-13, abs=0)
+    assert ratio("length", "bohr", "angstrom") == pytest.approx(BOHR, rel=1e-15, abs=0)
+    for name, size in {"MeV": REST_ENERGY, "amu": ELECTRON_IN_AMU, "kg": ELECTRON_IN_KG}.items():
+        assert ratio("mass", "electron", name) == pytest.approx(size, rel=2e-11, abs=0)
+
+
+@pytest.mark.skipif(constants.m_e != ELECTRON_IN_KG, reason="this SciPy has another CODATA set")
+def test_the_constants_are_those_of_scipy_to_the_last_bit():
+    assert ratio("energy", "hartree", "J") == constants.value("Hartree energy")
+    assert ratio("energy", "eV", "J") == constants.eV
+    assert ratio("energy", "cm-1", "J") == 100 * constants.h * constants.c
+    assert ratio("energy", "K", "J") == constants.k
+    assert ratio("energy", "kcal/mol", "J") == 1e3 * constants.calorie / constants.N_A
+    assert ratio("length", "bohr", "m") == constants.value("Bohr radius")
+    assert ratio("mass", "amu", "kg") == constants.atomic_mass
 
 
 @pytest.mark.parametrize(
     ("energy", "hartree", "length", "bohr", "mass", "electron"),
     [
         ("hartree", 1, "bohr", 1, "electron", 1),
-        ("eV", HARTREE, "Å", BOHR, "amu", constants.value("electron mass in u")),
-        ("meV", 1e3 * HARTREE, "nm", BOHR / 10, "kg", constants.m_e),
+        ("eV", HARTREE, "Å", BOHR, "amu", ELECTRON_IN_AMU),
+        ("meV", 1e3 * HARTREE, "nm", BOHR / 10, "kg", ELECTRON_IN_KG),
         ("MeV", 1e-6 * HARTREE, "fm", 1e5 * BOHR, "MeV/c^2", REST_ENERGY),
-        ("cm^-1", hartree_in("inverse meter") / 100, "Angstroms", BOHR, "m_e", 1),
-        ("K", hartree_in("kelvin"), "pm", 100 * BOHR, "a.u.", 1),
-        ("mK", 1e3 * hartree_in("kelvin"), "a0", 1, "Da", constants.value("electron mass in u")),
-        ("Hz", hartree_in("hertz"), "µm", BOHR / 1e4, "electron", 1),
-        ("J", hartree_in("joule"), "m", BOHR / 1e10, "kg", constants.m_e),
-        ("kcal/mol", hartree_in("joule") * constants.N_A / 4184, "bohr", 1, "electron", 1),
+        ("cm^-1", HARTREE_IN["cm-1"], "Angstroms", BOHR, "m_e", 1),
+        ("K", HARTREE_IN["K"], "pm", 100 * BOHR, "a.u.", 1),
+        ("mK", 1e3 * HARTREE_IN["K"], "a0", 1, "Da", ELECTRON_IN_AMU),
+        ("Hz", HARTREE_IN["Hz"], "µm", BOHR / 1e4, "electron", 1),
+        ("J", HARTREE_IN["J"], "m", BOHR / 1e10, "kg", ELECTRON_IN_KG),
+        ("kcal/mol", HARTREE_IN["J"] * constants.N_A / 4184, "bohr", 1, "electron", 1),
     ],
 )  # fmt: skip
 def test_hydrogen_is_the_same_in_any_units(energy, hartree, length, bohr, mass, electron):

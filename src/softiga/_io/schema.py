@@ -1,18 +1,21 @@
 """The keys of a problem file, and messages that name the one at fault."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ValidationError, model_validator
 
 from softiga._errors import InputError, finite, finite_or_infinite, suggestion
-from softiga._physics.potentials.expression import read_number
+from softiga._physics.potentials.expression import read_charge, read_number
 from softiga._physics.potentials.table_columns import checked_columns
-from softiga._physics.potentials.table_units import COLUMN_KINDS
+from softiga._physics.potentials.table_units import checked_table_units
+from softiga._physics.space import without_d
 from softiga._physics.units import checked_units
 
 _DEPTHS = {"depth", "well_depth", "strength", "amplitude", "height", "v0", "v_0"}
+# A key with one of these words is meant as `external`, however like `potential` it is spelt.
+_EXTERNAL = re.compile(r"^ext(?!ra)|_ext|trap|field|confin|(one|1|single)_?(body|particle)")
 
 
 def plain(word: Any) -> str:
@@ -22,6 +25,14 @@ def plain(word: Any) -> str:
 
 def _number(value: Any) -> float:
     return finite("it", read_number(value) if isinstance(value, str) else value)
+
+
+def _charge(value: Any) -> float:
+    return finite("it", read_charge(value) if isinstance(value, str) else value)
+
+
+def _dimension(value: Any) -> float:
+    return _number(without_d(value))
 
 
 def _number_or_infinity(value: Any) -> float:
@@ -38,7 +49,7 @@ def _numbers(value: Any) -> Any:
 def _list_of(number: Callable[[Any], float]) -> BeforeValidator:
     def convert(value: Any) -> tuple[float, ...]:
         if not isinstance(value, list | tuple):
-            raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r}")
+            raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r:.60}")
         return tuple(map(number, value))
 
     return BeforeValidator(convert)
@@ -65,16 +76,14 @@ def _by_particle(value: Any) -> Any:
 
 
 def _words(value: Any) -> str | tuple[str, ...]:
-    """Of statistics, which may stand in the plural."""
-    if isinstance(value, list | tuple):
-        return tuple(plain(word).removesuffix("s") for word in value)
-    return plain(value).removesuffix("s")
+    """Read one word, or a list of them."""
+    return tuple(map(plain, value)) if isinstance(value, list | tuple) else plain(value)
 
 
 def _groups(value: Any) -> tuple[Any, ...]:
     """A list of particles, or of such lists."""
     if not isinstance(value, list | tuple):
-        raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r}")
+        raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r:.60}")
     return tuple(map(_numbers, value))
 
 
@@ -87,7 +96,7 @@ def _number_or(word: str) -> BeforeValidator:
         try:
             return word if plain(value) == word else _numbers(value)
         except InputError:
-            raise InputError(f"it must be a number or '{word}', not {value!r}") from None
+            raise InputError(f"it must be a number or '{word}', not {value!r:.60}") from None
 
     return BeforeValidator(convert)
 
@@ -99,6 +108,13 @@ Unboundeds = Annotated[tuple[float, ...], _list_of(_number_or_infinity)]
 PerAxis = Annotated[float | tuple[float, ...], BeforeValidator(_numbers)]
 Word = Annotated[str, BeforeValidator(plain)]
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
+
+
+def _advice(unknown: str, keys: Collection[str]) -> str:
+    """Say which of the keys of a section may be meant by an unknown one."""
+    if "external" in keys and _EXTERNAL.search(unknown):
+        return "did you mean 'external'? That is a trap or a field, which acts on each particle"
+    return suggestion(unknown, keys)
 
 
 class _Section(BaseModel, frozen=True):
@@ -118,7 +134,7 @@ class _Section(BaseModel, frozen=True):
                     "and that of a formula goes under its 'parameters'"
                 )
             if name not in cls.model_fields:
-                raise InputError(f"unknown key {key!r:.60}: {suggestion(name, cls.model_fields)}")
+                raise InputError(f"unknown key {key!r:.60}: {_advice(name, cls.model_fields)}")
             if name in result:
                 raise InputError(f"the key {name!r} is given twice")
             if value is None:
@@ -144,7 +160,7 @@ class PotentialSection(_Section, frozen=True):
     extrapolation: Word = "hold"
     limit: Number | None = None
     power: Number | None = None
-    units: Annotated[Any, AfterValidator(lambda units: checked_units(units, COLUMN_KINDS))] = None
+    units: Annotated[Any, AfterValidator(checked_table_units)] = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> "PotentialSection":
@@ -167,7 +183,9 @@ class PotentialSection(_Section, frozen=True):
         for kind, keys in kinds.items():
             if kind not in given and (stray := given & keys):
                 raise InputError(f"the key {min(stray)!r} belongs to a {kind}")
-        if "shape" in given and len(given & {"beta", "two_body_energy", "scattering_length"}) != 1:
+        depths = given & {"beta", "two_body_energy", "scattering_length"}
+        needs_one = self.shape not in (None, "harmonic")  # a spring constant of 1 is the usual one
+        if len(depths) > 1 or (needs_one and not depths):
             raise InputError(
                 "a shape needs either beta, as in V = -beta f, or two_body_energy, or "
                 "scattering_length"
@@ -202,10 +220,10 @@ class ProblemFile(_Section, frozen=True):
     tolerance: Number | None = None
     method: Word = "auto"
     discretization: DiscretizationSection | None = None
-    dimension: Number = 1
+    dimension: Annotated[float, BeforeValidator(_dimension)] = 1
     angular_momentum: Number = 0
     domain: Unboundeds | None = None
-    charges: Numbers | None = None
+    charges: Annotated[tuple[float, ...], _list_of(_charge)] | None = None
     units: Annotated[Any, AfterValidator(checked_units)] = None
 
 

@@ -1,12 +1,20 @@
 """Where the one coordinate of one or two bodies lives: between walls, or along a radius."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
-from softiga._errors import InputError, finite_or_infinite, whole
+from softiga._errors import InputError, finite_or_infinite, is_list, whole
 
 MAX_ANGULAR_MOMENTUM = 10_000
+
+
+def without_d(dimension: Any) -> Any:
+    """Turn a dimension such as "3D" into its number, and leave any other as it is."""
+    if isinstance(dimension, str) and (match := re.fullmatch(r"(\d)[- ]?[dD]", dimension.strip())):
+        return int(match[1])
+    return dimension
 
 
 @dataclass(frozen=True)
@@ -26,14 +34,14 @@ class Space:
     @classmethod
     def of(cls, dimension: Any, angular_momentum: Any, domain: Any) -> "Space":
         """From what a user gives."""
-        dimension = whole("dimension", dimension, 1, 3)
+        dimension = whole("dimension", without_d(dimension), 1, 3)
         least = -MAX_ANGULAR_MOMENTUM if dimension == 2 else 0
         momentum = whole("angular_momentum", angular_momentum, least, MAX_ANGULAR_MOMENTUM)
         if momentum and dimension == 1:
             raise InputError("angular_momentum needs dimension 2 or 3")
         if domain is None:
             return cls(dimension, momentum, -math.inf if dimension == 1 else 0.0)
-        if isinstance(domain, str) or not hasattr(domain, "__len__") or len(domain) != 2:
+        if not is_list(domain) or len(domain) != 2:
             raise InputError(f"domain must be two ends, such as [0, inf], not {domain!r:.60}")
         low, high = (finite_or_infinite("an end of the domain", end) for end in domain)
         if not low < high:

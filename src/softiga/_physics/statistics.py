@@ -7,6 +7,12 @@ from typing import Any
 from softiga._errors import InputError, one_of, whole
 
 EXCHANGE = {"any": 0, "boson": 1, "fermion": -1}  # the sign of a state under one exchange
+_OTHER_FORMS = {
+    "bosons": "boson",
+    "bosonic": "boson",
+    "fermions": "fermion",
+    "fermionic": "fermion",
+}
 
 Statistics = str | Sequence[str]
 Identical = Sequence[int] | Sequence[Sequence[int]] | None
@@ -15,8 +21,7 @@ Identical = Sequence[int] | Sequence[Sequence[int]] | None
 def checked_groups(statistics: Any, identical: Any, bodies: int) -> tuple[Statistics, Identical]:
     """As tuples. One group is not nested, and has one statistics."""
     listed = isinstance(statistics, list | tuple)
-    for word in statistics if listed else [statistics]:
-        one_of("statistics", word, EXCHANGE)
+    statistics = [*map(_checked_word, statistics)] if listed else _checked_word(statistics)
     groups = [_checked_group(group, bodies) for group in as_groups(identical)]
     if listed and (not groups or len(statistics) != len(groups)):
         raise InputError(
@@ -28,6 +33,13 @@ def checked_groups(statistics: Any, identical: Any, bodies: int) -> tuple[Statis
     if len(groups) > 1:
         return tuple(statistics) if listed else statistics, tuple(groups)
     return statistics[0] if listed else statistics, groups[0] if groups else None
+
+
+def _checked_word(word: Any) -> str:
+    if isinstance(word, str):
+        word = _OTHER_FORMS.get(word.lower(), word.lower())
+    one_of("statistics", word, EXCHANGE)
+    return word
 
 
 def as_groups(identical: Any) -> list[Any]:

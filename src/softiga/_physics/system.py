@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, InitVar, dataclass, field
 from functools import cached_property
 from typing import Any, TypeGuard
 
-from softiga._errors import InputError, finite, finite_or_infinite, positive, whole
+from softiga._errors import InputError, finite, finite_or_infinite, is_list, positive, whole
 from softiga._types import Pair, Potential
 
+from . import ranges
 from .potentials.shapes import Shape
 from .potentials.sums import added, terms
 from .potentials.table import Table, in_units
@@ -55,7 +56,7 @@ class System:
         charges: one for each particle. In 2D and 3D they add q_i q_j / r to each pair; with units
             they are in elementary charges.
         units: such as {"energy": "eV", "length": "angstrom", "mass": "amu"}, for all input and
-            output.
+            output. "atomic" stands for hartree, bohr and electron.
 
     >>> atom = System([1, math.inf], charges=[-1, 1], dimension=3, angular_momentum=1)
     """
@@ -71,9 +72,11 @@ class System:
     angular_momentum: int = 0
     domain: Sequence[float] | None = None
     charges: Sequence[float] | None = None
-    units: Units | None = None
+    units: Any = None
+    # That of a stored result opens even if its numbers are past the ranges of this release.
+    _stored: InitVar[bool] = False
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _stored: bool) -> None:
         if self.units is not None:
             self._set(units=checked_units(self.units))
         self._set(masses=_checked_masses(self.masses, self.units))
@@ -89,7 +92,9 @@ class System:
             self._set(charges=_checked_charges(self.charges, self.bodies, self.dimension))
         statistics, identical = checked_groups(self.statistics, self.identical, self.bodies)
         self._set(statistics=statistics, identical=identical)
-        self._settle_potentials()
+        if not _stored:
+            self._check_ranges()
+        self._settle_potentials(check_ranges=not _stored)
 
     def _set(self, **values: Any) -> None:
         for name, value in values.items():
@@ -111,6 +116,15 @@ class System:
                 f"{count}: those are solved at zero total angular momentum only"
             )
 
+    def _check_ranges(self) -> None:
+        """Refuse a domain or charges that are out of range."""
+        ranges.check_domain(self._space)
+        if self.charges is not None:
+            ranges.check_charges(self.charges, self.units is not None)
+            for pair in itertools.combinations(range(1, self.bodies + 1), 2):
+                for force in self._coulomb(pair):
+                    ranges.check_coulomb(force, self._kappa(pair))
+
     def _settle_external(self) -> None:
         if math.inf in self.masses:
             raise InputError(
@@ -127,7 +141,7 @@ class System:
         else:
             self._set(external=external)
 
-    def _settle_potentials(self) -> None:
+    def _settle_potentials(self, check_ranges: bool) -> None:
         """Add up lists, convert tables, and find the depths that are given by other means."""
         given = _checked_pairs(self.pairs, self.bodies)
         if (2, 1) in given and self.dimension == 1 and self._space.bounded:
@@ -145,7 +159,7 @@ class System:
                 fitted = any(map(_awaits_depth, terms(added(potential))))
                 key = id(potential), self._kappa(pair) * fitted, bool(self._coulomb(pair)) * fitted
                 if key not in settled:
-                    settled[key] = self._settled(added(potential), pair)
+                    settled[key] = self._settled(added(potential), pair, check_ranges)
             pairs[pair] = settled[key]
         if self.bodies == 1:
             self._set(pairs={}, potential=pairs.get((1, 2)))
@@ -153,9 +167,11 @@ class System:
             external = {i: pairs.pop((i, j)) for i, j in self._with_the_centre()}
             self._set(pairs=pairs, potential=None, external=external or None)
 
-    def _settled(self, potential: Potential, pair: Pair) -> Potential:
+    def _settled(self, potential: Potential, pair: Pair, check_ranges: bool) -> Potential:
         parts = [in_units(t, self.units) if isinstance(t, Table) else t for t in terms(potential)]
         for n, term in enumerate(parts):
+            if check_ranges:
+                ranges.check_term(term, self._kappa(pair), self._space)
             if _awaits_depth(term):
                 others = [*parts[:n], *parts[n + 1 :], *self._coulomb(pair)]
                 parts[n] = with_scattering_length(term, others, self._kappa(pair), self._space)
@@ -216,7 +232,7 @@ class System:
         """1 / (2 mu) of a pair that is counted from 1."""
         return sum(0.5 / self._masses[i - 1] for i in pair)
 
-    def _coulomb(self, pair: Pair) -> list[Potential]:
+    def _coulomb(self, pair: Pair) -> list[Shape]:
         charges = [*(self.charges or [0] * self.bodies), 0]  # a trap has none
         product = math.prod(charges[i - 1] for i in pair)
         return [Shape("coulomb", -product * coulomb_constant(self.units))] if product else []
@@ -277,16 +293,17 @@ def _awaits_depth(term: Any) -> TypeGuard[Shape]:
 
 
 def _checked_masses(masses: Sequence[float], units: Units | None) -> tuple[float, ...]:
-    if not hasattr(masses, "__len__") or not 1 <= len(masses) <= MAX_BODIES:
+    if not is_list(masses) or not 1 <= len(masses) <= MAX_BODIES:
         raise InputError(f"masses must list one to four masses, not {masses!r:.80}")
     checked = tuple(finite_or_infinite("a mass", mass) for mass in masses)
     moving = [positive("a mass", mass) for mass in checked if mass != math.inf]
     if len(moving) < max(len(checked) - 1, 1):
         raise InputError("just one of several masses may be inf, and the others must be finite")
     if max(moving) > MAX_MASS_RATIO * min(moving) * (1 + 1e-12):
+        one_is_heavy = sorted(checked)[-2] <= MAX_MASS_RATIO * min(moving)
+        advice = "; write inf for a fixed centre" if one_is_heavy else ""
         raise InputError(
-            f"the masses differ by more than the limit, a ratio of {MAX_MASS_RATIO:g}; "
-            "write inf for a fixed centre"
+            f"the masses differ by more than the limit, a ratio of {MAX_MASS_RATIO:g}{advice}"
         )
     low, high = (end / mass_factor(units) for end in (_RANGE_WITH_UNITS if units else MASS_RANGE))
     if min(moving) < low or max(moving) > high:
@@ -296,14 +313,14 @@ def _checked_masses(masses: Sequence[float], units: Units | None) -> tuple[float
 
 
 def _checked_charges(charges: Any, bodies: int, dimension: int) -> tuple[float, ...]:
-    if not hasattr(charges, "__len__") or len(charges) != bodies:
+    if not is_list(charges) or len(charges) != bodies:
         raise InputError(f"charges must list one charge for each of the {bodies} masses")
     if bodies == 1:
         raise InputError("a lone charge feels no force: add a fixed centre, as in masses [1, inf]")
     if dimension == 1:
+        for_a_pair = ", or for a free pair coulomb with a domain" if bodies == 2 else ""
         raise InputError(
-            "charges need dimension 2 or 3; on a line, take the shape soft_coulomb, or coulomb "
-            "with a domain"
+            f"charges need dimension 2 or 3; on a line, take the shape soft_coulomb{for_a_pair}"
         )
     return tuple(finite("a charge", charge) for charge in charges)
 

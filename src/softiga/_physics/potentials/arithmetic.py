@@ -2,6 +2,7 @@
 
 import ast
 import itertools
+import re
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -54,6 +55,8 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "max": (2, np.maximum),
     "where": (3, np.where),
 }
+# Functions that a formula does not have. They are no misspellings of the similar ones that it has.
+_OTHER_FUNCTION = re.compile(r"(a|ar|arc)?(sin|cos|tan|cot|sec|csc)h?|sinc|erf\w+|\w+\d\w*|cbrt")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide,
     ast.Pow: np.power, ast.USub: np.negative, ast.UAdd: np.positive,
@@ -77,6 +80,12 @@ def value(steps: Steps, x: Any = None) -> Any:
     if isinstance(steps, Step):
         return steps.function(*[value(operand, x) for operand in steps.operands])
     return x if steps is None else steps
+
+
+def _function_hint(name: str) -> str:
+    if _OTHER_FUNCTION.fullmatch(name):
+        return f"write it with {', '.join(FUNCTIONS)}"
+    return suggestion(name, FUNCTIONS)
 
 
 def steps_of(node: ast.AST, names: Mapping[str, float | None], depth: int = 0) -> Steps:
@@ -114,7 +123,7 @@ def steps_of(node: ast.AST, names: Mapping[str, float | None], depth: int = 0) -
             return Step(np.where, parts(test, body, other))
         case ast.Call(func=ast.Name(id=written), args=arguments, keywords=[]):
             if (name := written.lower()) not in FUNCTIONS:
-                hint = f"write {written}*(...)" if written in names else suggestion(name, FUNCTIONS)
+                hint = f"write {written}*(...)" if written in names else _function_hint(name)
                 raise InputError(f"unknown function {written!r} in the formula: {hint}")
             count, function = FUNCTIONS[name]
             if len(arguments) != count:

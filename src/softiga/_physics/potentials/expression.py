@@ -1,12 +1,13 @@
 """Arithmetic written as text. It is parsed here and interpreted by `arithmetic`, never executed."""
 
 import ast
+import contextlib
 import itertools
 import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -23,6 +24,9 @@ _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _TOKEN = re.compile(
     r"(?P<digits>\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?P<exponent>[eEdD][-+]?\d+)?|(?P<name>[^\W\d]\w*)"
 )
+_POWERS_OF_A_CHARGE = (2, 4)  # as in the Coulomb force and in the hartree
+# Between a number and the e of 2e, which is not that of an exponent.
+_BEFORE_A_CHARGE = re.compile(r"(?<=[\d.)]) ?(?=e(?![-+]?\d))")
 _SHIELD = "_"  # goes before every name for Python's parser, which would refuse `lambda`
 
 
@@ -96,8 +100,25 @@ def _respelling(text: str, parameters: Collection[str]) -> str | None:
     return f"a power follows the argument, as in {power[1].lower()}{argument[:60]}^{power[2]}"
 
 
+def doubtful_e(tree: ast.expr) -> bool:
+    """Tell whether e stands anywhere as a charge would, and not as the base of an exponential."""
+    bases = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+            power = node.right.value if isinstance(node.right, ast.Constant) else None
+            if power not in _POWERS_OF_A_CHARGE:
+                bases.add(node.left)
+    return any(
+        isinstance(node, ast.Name) and node.id == "e" and node not in bases
+        for node in ast.walk(tree)
+    )
+
+
 def read_number(text: str) -> float:
     """The value of a number as a problem file may write it.
+
+    e is Euler's number only in an exponential such as e^-3. Alone, as e^2 or as e^4 it is more
+    likely meant as the elementary charge, and is refused.
 
     >>> [read_number(text) for text in ("1e-9", "1/4", "10^-2", "2.5D0", "010")]
     [1e-09, 0.25, 0.01, 2.5, 10.0]
@@ -107,8 +128,35 @@ def read_number(text: str) -> float:
     except ValueError:
         pass
     try:
-        with np.errstate(all="ignore"):
-            return float(value(steps_of(parse(text.lower()), CONSTANTS)))
+        tree = parse(text.lower())
+        number = _value(tree, CONSTANTS)
     except InputError:
         hint = "; write decimals with a point" if re.search(r"\d,\d", text) else ""
         raise InputError(f"{text[:40]!r} is not a number{hint}") from None
+    if doubtful_e(tree):
+        raise InputError(
+            f"e in {text[:40]!r} could be the elementary charge or Euler's number: only charges "
+            "takes the first, so give the value here; for the second, write exp(1)"
+        )
+    return number
+
+
+def read_charge(text: str) -> float:
+    """Return the value of a number, or of a multiple of e, in elementary charges.
+
+    >>> [read_charge(text) for text in ("-e", "2e", "2*e", "e/4", "2e-1")]
+    [-1.0, 2.0, 2.0, 0.25, 0.2]
+    """
+    with contextlib.suppress(InputError):
+        return read_number(text)
+    with contextlib.suppress(InputError):
+        tree = parse(_BEFORE_A_CHARGE.sub("*", text.lower()))
+        charge = _value(tree, CONSTANTS | {"e": 1.0})
+        if _value(tree, CONSTANTS | {"e": 2.0}) == 2 * charge:  # it is a multiple of e
+            return charge
+    raise InputError(f"{text[:40]!r} is neither a number nor a multiple of e, such as -1 or 2e")
+
+
+def _value(tree: ast.expr, names: Mapping[str, float]) -> float:
+    with np.errstate(all="ignore"):
+        return float(value(steps_of(tree, names)))

@@ -12,7 +12,7 @@ from softiga._errors import InputError, finite
 from softiga._types import Array
 
 from .arithmetic import Steps, steps_of, value
-from .expression import CONSTANTS, parse
+from .expression import CONSTANTS, doubtful_e, parse
 from .formula_names import COORDINATE, checked_parameters, meanings
 from .landmarks import landmarks
 
@@ -72,7 +72,23 @@ class Formula:
 
     @property
     def _remarks(self) -> tuple[str, ...]:
-        """On a parameter that the text seems to name and does not."""
+        return self._remarks_on_parameters + self._remarks_on_e
+
+    @property
+    def _remarks_on_e(self) -> tuple[str, ...]:
+        """Say that e is Euler's number, if it stands where a charge would."""
+        if "e" in self.parameters or not doubtful_e(self._tree):
+            return ()
+        return (
+            f"In the formula {self.text[:60]!r}, e is Euler's number, 2.718..., and not the "
+            "elementary charge. For a Coulomb force give charges, as in charges: [-1, 1] with "
+            "masses: [1, inf], or else give e its value under parameters. If Euler's number is "
+            "meant, write exp(1).",
+        )
+
+    @property
+    def _remarks_on_parameters(self) -> tuple[str, ...]:
+        """Name each parameter that the text seems to name and does not."""
         used = set(self._meanings.values())
         return tuple(
             f"The parameter {unused} is not used: {name} in the formula is {_BUILT_IN[meant]}."

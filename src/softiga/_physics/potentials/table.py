@@ -10,17 +10,18 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
 from softiga._errors import InputError, finite, one_of, positive
-from softiga._physics.units import Units, checked_units, ratio
+from softiga._physics.units import Units
 from softiga._types import Array, PathLike
 
 from . import continuation
 from .interpolation import Pieces, shape_preserving
 from .table_file import MAX_ROWS, read_columns
-from .table_units import COLUMN_KINDS, FileUnits
+from .table_units import COLUMN_KINDS, FileUnits, checked_table_units, conversion
 
 INTERPOLATIONS = ("cubic", "linear", "spline")
 EXTRAPOLATIONS = ("hold", "physical")
 _BELOW_THE_END = 0.01  # of the range of V: a first row so far below the last is in a well
+_MAX_POWER = 1e15  # not far past it, the power of the tail's next term rounds to the same
 _NO_WALL = 0.1  # of the well's depth: a first row that is nearer to the bottom shows no wall
 
 
@@ -42,8 +43,8 @@ class Table:
             a molecular curve with an exponential wall, and with a tail limit - C / x^power.
         limit, power: of that tail, with the limit in the units of the system. By default they are
             read off the last rows.
-        units: its own, such as {"length": "bohr", "energy": "hartree"}. A `System` with units
-            converts it from these, or from those in the header of its file.
+        units: its own, such as {"length": "bohr", "energy": "1e-3 hartree"}, or "atomic". A
+            `System` with units converts it from these, or from those in the header of its file.
 
     >>> float(Table([0, 1, 2], [-2, -1, 0], "linear", mirror=True)(-0.5))
     -1.5
@@ -57,7 +58,7 @@ class Table:
     extrapolation: str = "hold"
     limit: float | None = None
     power: float | None = None
-    units: Units | None = None
+    units: Units | str | None = None
     _file_remarks: tuple[str, ...] = field(default=(), repr=False)
     _file_units: FileUnits | None = field(default=None, repr=False)
 
@@ -74,7 +75,7 @@ class Table:
             )
         self._check_continuation(len(x))
         if self.units is not None:
-            object.__setattr__(self, "units", checked_units(self.units, COLUMN_KINDS))
+            object.__setattr__(self, "units", checked_table_units(self.units))
         x.flags.writeable = values.flags.writeable = False
         object.__setattr__(self, "x", x)
         object.__setattr__(self, "values", values)
@@ -86,6 +87,8 @@ class Table:
                 if self.extrapolation == "hold":
                     raise InputError(f"{name} belongs to extrapolation: physical")
                 object.__setattr__(self, name, check(name, value))
+        if self.power is not None and self.power > _MAX_POWER:
+            raise InputError(f"power must be at most {_MAX_POWER:g}, not {self.power:g}")
         if self.extrapolation == "physical" and rows < 4:
             raise InputError("extrapolation: physical needs at least four rows")
 
@@ -186,21 +189,27 @@ def in_units(table: Table, units: Units | None) -> Table:
     if units is None and table.units is not None:
         raise InputError("the table has units, so the problem needs its own")
     if units is not None and (table.units or table._file_units):
-        named = table._file_units
-        own = table.units or (named.units(units) if named else units)
-        converted = any(own[kind] != units[kind] for kind in COLUMN_KINDS)
-        name = f"The table {named.file}" if named else "The table"
-        told = f"{name} was read in {own['length']} and {own['energy']}, and converted."
-        table = replace(
-            table,
-            x=table.x * ratio("length", own["length"], units["length"]),
-            values=table.values * ratio("energy", own["energy"], units["energy"]),
-            units=None,
-            _file_remarks=table._file_remarks + (told,) * converted,
-            _file_units=None,
-        )
+        table = _converted(table, units)
     table(0.0)
     return table
+
+
+def _converted(table: Table, units: Units) -> Table:
+    """Convert a table to the units of a system, with a remark on those that it was read in."""
+    file = table._file_units
+    if file is None or table.units is not None:
+        own = checked_table_units(table.units)
+    else:
+        own = file.units(units)
+    name = f"The table {file.file}" if file else "The table"
+    converted = any(own[kind] != units[kind] for kind in COLUMN_KINDS)
+    outcome = "and converted" if converted else "the units of the problem"
+    remark = f"{name} was read in {own['length']} and {own['energy']}, {outcome}."
+    with np.errstate(over="ignore"):  # what overflows is refused as not finite
+        x = table.x * conversion("length", own["length"], units["length"])
+        values = table.values * conversion("energy", own["energy"], units["energy"])
+    remarks = (*table._file_remarks, remark)
+    return replace(table, x=x, values=values, units=None, _file_remarks=remarks, _file_units=None)
 
 
 def starts_in_its_well(x: Array, values: Array) -> bool:

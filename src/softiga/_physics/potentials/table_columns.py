@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from softiga._errors import InputError, whole
+from softiga._errors import InputError, is_list, whole
 
 from .table_header import without_unit
 
@@ -13,8 +13,11 @@ Column = int | str  # a place from 0, or a name
 
 def checked_columns(columns: Any) -> tuple[Column, Column]:
     """From two names, or numbers that count from 1."""
-    if isinstance(columns, str) or not hasattr(columns, "__len__") or len(columns) != 2:
-        raise InputError(f"columns must be two names or numbers, for x and V, not {columns!r:.60}")
+    if not is_list(columns) or len(columns) != 2:
+        raise InputError(
+            "columns must list two names or numbers, for x and V, as in [1, 2], "
+            f"not {columns!r:.60}"
+        )
 
     def checked(column: Any) -> Column:
         if isinstance(column, str) and not re.fullmatch(r"[-+]?\d{1,9}(\.\d*)?", column.strip()):

@@ -1,5 +1,6 @@
 """Reading x and V from a text file. What could be read in two ways is refused."""
 
+import itertools
 import os
 import re
 from typing import Any, NamedTuple
@@ -14,10 +15,12 @@ from . import table_header
 from .table_columns import Column, checked_columns, matches, place_of
 from .table_order import check_one_curve, is_monotonic
 from .table_rows import NUMBER, Line, split_lines
-from .table_units import COLUMN_KINDS, FileUnits, column_units
+from .table_units import FileUnits, Heading, Note
 
 MAX_BYTES = 4_000_000
 MAX_ROWS = 20_000
+MAX_TEXT_LINE = 50_000  # characters of a title, header or comment
+_SIGNS = str.maketrans("−\uff08\uff09\uff3b\uff3d", "-()[]")  # with the full-width brackets
 _FIGURES = re.compile(r"\W*\d[\W\ded]*", re.I)  # a number in any dress, such as (1.5) or 1.5-
 
 
@@ -38,7 +41,7 @@ class TableFile(NamedTuple):
 def read_columns(path: PathLike, columns: Any = None) -> TableFile:
     """The two columns that are named or numbered; by default those that the file shows to be."""
     wanted = None if columns is None else checked_columns(columns)
-    text, name = read_text(path, MAX_BYTES).replace("−", "-"), repr(os.fspath(path))
+    text, name = read_text(path, MAX_BYTES).translate(_SIGNS), repr(os.fspath(path))
     filled = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;\"'")]
     try:
         if len(filled) > MAX_ROWS + 1000:
@@ -51,6 +54,11 @@ def read_columns(path: PathLike, columns: Any = None) -> TableFile:
 def _columns(
     name: str, lines: list[Line], separator: str, wanted: tuple[Column, Column] | None
 ) -> TableFile:
+    for line in lines:
+        if len(line.text) > MAX_TEXT_LINE and line.numbers < 2:
+            raise InputError(
+                f"line {line.number} is longer than the limit of {MAX_TEXT_LINE} characters"
+            )
     start, width = _first_row(lines, separator)
     above = lines[:start]
     header = _header_with(wanted or (), above, width, separator) or _header(above, width, separator)
@@ -62,7 +70,7 @@ def _columns(
     _check_x_column(x, values, rows, header, places)
     order = check_one_curve(x, values, [row.number for row in rows])
     remarks = (f"The table {name} {order}",) if order else ()
-    return TableFile(x, values, remarks, _units(name, above, header, places))
+    return TableFile(x, values, remarks, _units(name, above, lines[start:], header, places))
 
 
 def _picked(wanted: tuple[Column, Column], header: _Header | None, width: int) -> tuple[int, int]:
@@ -103,8 +111,9 @@ def _first_row(lines: list[Line], separator: str) -> tuple[int, int]:
     """The index of the first line of data, and the number of columns."""
     start = next((i for i, line in enumerate(lines) if line.numeric), None)
     if start is None:  # further columns hold text; a title may hold two numbers too
-        last = [line for line in lines if line.numbers > 1][-1:]
-        start = next((i for i, line in enumerate(lines) if last and _alike(line, last[0])), None)
+        layouts = [_places_of_numbers(line) for line in lines]
+        of_rows = [layout for layout in layouts if len(layout) > 1]
+        start = layouts.index(of_rows[-1]) if of_rows else None
     if start is None:
         raise InputError("no line has two numbers, x and V, split by a comma, semicolon or space")
     width = len(lines[start].cells)
@@ -117,12 +126,10 @@ def _first_row(lines: list[Line], separator: str) -> tuple[int, int]:
     return start, width
 
 
-def _alike(first: Line, second: Line) -> bool:
-    """Whether two lines have their numbers in the same places."""
-    places = (
-        [i for i, c in enumerate(each.cells) if NUMBER.fullmatch(c)] for each in (first, second)
-    )
-    return not first.comment and next(places) == next(places)
+def _places_of_numbers(line: Line) -> list[int]:
+    if line.comment:
+        return []
+    return [i for i, cell in enumerate(line.cells) if NUMBER.fullmatch(cell)]
 
 
 def _resembles_data(cells: list[str], width: int) -> bool:
@@ -224,15 +231,51 @@ def _check_x_column(
 
 
 def _units(
-    file: str, above: list[Line], header: _Header | None, places: tuple[int, int]
+    file: str, above: list[Line], below: list[Line], header: _Header | None, places: tuple[int, int]
 ) -> FileUnits:
-    columns: list[list[str]] = [[], []]
-    if header:
-        lines = (line for line in above if line.number > header.line.number and not line.comment)
-        under = [line.cells for line in lines if len(line.cells) > max(places)]
-        columns = [
-            column_units(kind, header.names[i], [cells[i] for cells in under])
-            for kind, i in zip(COLUMN_KINDS, places, strict=True)
-        ]
+    """Sort all the text of a file into the headings of x and V, and notes."""
+    heading_rows = _heading_rows(above, header, places)
+    headings = [
+        Heading([Note(number, cells[place]) for number, cells in heading_rows.items()])
+        for place in places
+    ]
+    doubtful = header is not None and table_header.may_be_a_title(header.names)
+    notes = []
+    for line in above:
+        if line.number in heading_rows and not doubtful:
+            others = [cell for i, cell in enumerate(heading_rows[line.number]) if i not in places]
+            notes += [Note(line.number, cell, of_other_column=True) for cell in others]
+            if not line.comment:
+                notes.append(Note(line.number, line.trailing_comment))
+        else:
+            notes.append(Note(line.number, line.text))
+    for line in below:
+        if line.comment:
+            notes.append(Note(line.number, line.text))
+        elif not line.numeric or line.trailing_comment:
+            notes.append(Note(line.number, line.trailing_comment))
+            if header is None or line.cells != header.line.cells:
+                notes.append(Note(line.number, _words_of_row(line)))
     mentioned = table_header.units_in_text(line.text for line in above)
-    return FileUnits(file, (columns[0], columns[1]), mentioned)
+    return FileUnits(file, headings, doubtful, notes, mentioned)
+
+
+def _heading_rows(
+    above: list[Line], header: _Header | None, places: tuple[int, int]
+) -> dict[int, list[str]]:
+    """Map the number of the header's line, and of each plain line under it, to its cells."""
+    if header is None:
+        return {}
+    rows = {header.line.number: header.names}
+    for line in above:
+        if line.number > header.line.number and not line.comment and len(line.cells) > max(places):
+            rows[line.number] = line.cells
+    return rows
+
+
+def _words_of_row(row: Line) -> str:
+    """Join the cells of a row that are neither numbers nor part of its trailing comment."""
+    before_comment = itertools.takewhile(
+        lambda cell: not cell.startswith(("#", "!", "%")), row.cells
+    )
+    return " ".join(cell for cell in before_comment if not NUMBER.fullmatch(cell))

@@ -18,7 +18,8 @@ _UNITS = re.compile(
     r"|k(?:cal|j)(?:/mol)?|cm\^?[({]?-1[)}]?|1/cm|wavenumbers?|a\.u\.?|atomic units)"
     r"|[npfµμ]m|Å|Eh|Ha|Ry|mK|au)(?![^\W_])"
 )
-_BRACKETS = r"\s*[(\[]([^)\]]*)[)\]]"
+# The repeats are bounded, or a long run of spaces or brackets would take a time of its square.
+_BRACKETS = r"\s{0,9}[(\[]([^)\]]{0,99}+)[)\]]"
 
 
 def split_at_spaces(line: str, width: int) -> list[str]:
@@ -27,7 +28,7 @@ def split_at_spaces(line: str, width: int) -> list[str]:
     if len(cells := re.split(r"\s{2,}|\t", line)) == width:
         return cells
     cells = []
-    for word in re.findall(r"""(?:[(\[][^)\]]*[)\]]|"[^"]*"|\S)+""", line):
+    for word in re.findall(r"""(?:[(\[][^)\]]{0,99}+[)\]]|"[^"]*"|\S)+""", line):
         if cells and (word[0] in "([/" or cells[-1].endswith("/") or _UNITS.fullmatch(word)):
             cells[-1] += f" {word}"
         else:
@@ -42,7 +43,8 @@ def _words(cell: str) -> list[str]:
 
 def without_unit(name: str) -> str:
     """A column's name without a unit in brackets or after a stroke."""
-    return re.sub(rf"{_BRACKETS}$|\s*/.*|\s+(in\s+)?{_UNITS.pattern}$", "", name).strip()
+    unit = rf"{_BRACKETS}$|/.*|\s(in\s{{1,9}})?{_UNITS.pattern}$"
+    return re.sub(unit, "", name).strip()
 
 
 def is_header(cells: Sequence[str], commented: bool) -> bool:
@@ -76,6 +78,13 @@ def named_columns(cells: Sequence[str]) -> tuple[int | None, int | None]:
 
 def _is_plain(cell: str) -> bool:
     return len(_words(_UNITS.sub("", cell))) == 1
+
+
+def may_be_a_title(cells: Sequence[str]) -> bool:
+    """Tell whether a line that has one cell for each column may as well be a sentence."""
+    names = [re.sub(_BRACKETS, "", cell).strip() for cell in cells]
+    has_phrases = any(re.search(r"^\d|[ (]|\w\w-", name) for name in names)
+    return has_phrases and named_columns(cells)[0] is None
 
 
 def names_an_index(cell: str) -> bool:

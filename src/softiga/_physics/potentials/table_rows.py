@@ -7,6 +7,9 @@ from dataclasses import dataclass
 NUMBER = re.compile(r"[-+]?((\d+[.,]\d+|\d+\.?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.I)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z][A-Z/0]+[!?]|#+[,;])")  # such as #DIV/0!
 _COMMENT_MARK = re.compile(r'[ \t"]*(#+|%+|//)')
+_TRAILING_MARK = re.compile(r"[#!%]|//")
+# The middle of "5,5;7,25" when it is split at its decimal commas.
+_BETWEEN_DECIMAL_COMMAS = re.compile(r"\d[\d.eE+-]*[;\s][\d.;\s+-]*\d")
 _SEPARATORS = (";", "\t", ",", " ")
 
 
@@ -34,16 +37,27 @@ class Line:
         """Its text without the mark of a comment, and a label such as `columns:`."""
         return _bare(self.text) if self.comment else self.text
 
+    @property
+    def trailing_comment(self) -> str:
+        """The text after the first mark of a comment, wherever that stands."""
+        mark = _TRAILING_MARK.search(self.text)
+        return self.text[mark.end() :] if mark else ""
+
 
 def split_lines(numbered: list[tuple[int, str]]) -> tuple[list[Line], str]:
     """The lines and their separator, which is the one that turns the most lines into numbers."""
 
     def score(lines: list[Line]) -> tuple[int, int]:
-        return sum(line.numbers > 1 for line in lines), sum(line.numeric for line in lines)
+        rows = [line for line in lines if line.numbers > 1 and not _split_at_decimals(line)]
+        return len(rows), sum(line.numeric for line in rows)
 
     readings = {mark: [_line(n, text, mark) for n, text in numbered] for mark in _SEPARATORS}
     best = max(readings, key=lambda mark: score(readings[mark]))
     return readings[best], best
+
+
+def _split_at_decimals(line: Line) -> bool:
+    return any(map(_BETWEEN_DECIMAL_COMMAS.fullmatch, line.cells[1:-1]))
 
 
 def _bare(comment: str) -> str:

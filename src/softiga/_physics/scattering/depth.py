@@ -42,7 +42,10 @@ def with_scattering_length(
     plain = replace(shape, scattering_length=None)
     if shape.name == "contact" and not space.bounded:
         if not length:
-            raise InputError("a contact of scattering length 0 is a wall: use domain")
+            raise InputError(
+                "a contact of scattering length 0 is a wall: give a small negative one, or for "
+                "one particle or a free pair use domain"
+            )
         return replace(plain, beta=2 * kappa / (length * shape.width))
     space = Space(space.dimension, 0, space.low)
     centred = plain if space.bounded else replace(plain, center=0.0)
