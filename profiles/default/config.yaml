@@ -1,4 +1,4 @@
 # Snakemake reads this on every run, and with it a killed run resumes under the plain command.
 rerun-incomplete: true
-# Snakemake's own lock outlives a killed run. workflow/rules/common.smk takes one that does not.
+# Snakemake's own lock outlives a killed run. softiga_studies/planning.py takes one that does not.
 nolock: true

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from . import parquet
+from . import parquet, records
 
 
 def work(job: Any) -> Callable[..., Any]:
@@ -19,7 +19,13 @@ def work(job: Any) -> Callable[..., Any]:
 
 @contextmanager
 def logged(job: Any) -> Iterator[None]:
-    """Send what the job prints to its log. A failure goes there and to the terminal."""
+    """Send what the job prints to its log, and once it succeeds, put its outputs on record.
+
+    A failure goes to the log and to the terminal.
+    """
+    for output in job.output:
+        records.remove(output)
+    recipe = records.recipe(dict(job.params.items()), map(records.recipe_of_file, job.input))
     with open(job.log[0], "w", encoding="utf-8") as log, redirect_stdout(log):
         print(job.rule, dict(job.params.items()), flush=True)
         try:
@@ -27,6 +33,8 @@ def logged(job: Any) -> Iterator[None]:
         except Exception:
             traceback.print_exc(file=log)
             raise
+    for output in job.output:
+        records.write(output, recipe)
 
 
 def tables(job: Any) -> dict[str, pd.DataFrame]:

@@ -11,7 +11,15 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy
+import scipy
+
 PACKAGES = ("softiga", "softiga_studies")
+
+
+def library_versions() -> dict[str, str]:
+    """Give the versions of the libraries that this Python's numbers depend on."""
+    return {"numpy": numpy.__version__, "scipy": scipy.__version__}
 
 
 @dataclass(frozen=True)

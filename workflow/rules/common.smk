@@ -18,27 +18,37 @@ if not importlib.util.find_spec("softiga_studies"):  # a plain `pip install .` l
 
 from softiga_studies import config as configuration
 from softiga_studies import conda as conda_files
-from softiga_studies import config_files, lock
-from softiga_studies.sources import Sources
+from softiga_studies import config_files, planning
+from softiga_studies.run_inputs import RunInputs
+from softiga_studies.sources import Sources, library_versions
+from softiga_studies.sweeps import cache as sweep_cache
 from softiga_studies.sweeps import points
 
 ENVIRONMENT, SOURCES = str(ROOT / "environment.yml"), Sources.imported()
+LIBRARIES = library_versions()
 if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
     ENVIRONMENT = str(conda_files.self_contained(ROOT, Path(".snakemake/softiga.yaml")))
     SOURCES = Sources.of_clone(ROOT)  # which that environment installs
+    LIBRARIES = re.findall(r"\b(?:numpy|scipy)==\S+", Path(ENVIRONMENT).read_text(encoding="utf-8"))
 CAPTION = str(ROOT / "workflow/report/caption.rst")
 CAPTIONS = configuration.load_yaml(ROOT / "workflow/report/captions.yaml")
 
 try:
     given = workflow.config_settings
     own = [] if given.replace_workflow_config and given.configfiles else [ROOT / "config.yaml"]
-    config = config_files.read([*own, *given.configfiles], given.config)
+    INPUTS = RunInputs.handed_on(given.config)  # to a remote job
+    if INPUTS is None:
+        INPUTS = RunInputs(config_files.read([*own, *given.configfiles], given.config))
+    config = INPUTS.config
     SETTINGS = configuration.checked(config, ROOT / "workflow/schemas/config.schema.yaml")
-    SWEEPS, USER_SWEEPS = points.all_sweeps(SETTINGS)
+    SWEEPS, USER_SWEEPS = points.all_sweeps(SETTINGS, INPUTS.table_digests)
 except configuration.ConfigError as error:
     raise WorkflowError(str(error)) from None
 
-RETRIES = points.retry_tokens(Path("results/sweep_cache"))
+if workflow.is_main_process:
+    planning.install(INPUTS)
+
+RETRIES = sweep_cache.retry_tokens()
 FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "three_body_states"]
 PAPER_FIGURES = sorted(name for study in FIGURE_STUDIES for name in SETTINGS[study])
 PAPER_TABLES = [*SETTINGS["eigenvalues"], *SETTINGS["timing"]]
@@ -51,7 +61,6 @@ VALIDATION_GROUPS += ["charges_published", "spatial_exact", "spatial_variational
 
 
 onstart:
-    lock.hold(Path(".snakemake/softiga.lock"))
     for folder in set(SOURCES.folders) - set(Sources.of_clone(ROOT).folders):
         logger.warning(f"The jobs run {folder}, and not this clone's copy; see `pip install -e .`")
 
@@ -69,7 +78,8 @@ def work(script, function):
 
 def computed_by(function):
     """For scripts/compute.py: "module:name" of a function from settings and tables to a table."""
-    return work("compute.py", function)
+    source = work("compute.py", function)
+    return lambda wildcards: source(wildcards) | {"libraries": LIBRARIES}
 
 
 def drawn_by(function):

@@ -8,6 +8,7 @@ rule sweep_batch:
     params:
         spec=lambda wildcards: SWEEPS[wildcards.sweep].batches[wildcards.batch],
         code=code("sweep_batch.py"),
+        libraries=LIBRARIES,
         retry=lambda wildcards: RETRIES.get((wildcards.sweep, wildcards.batch), ""),
     wildcard_constraints:
         sweep=one_of(SWEEPS),

@@ -1,74 +1,84 @@
-"""Solving a batch of points, with a journal from which later jobs take what is already solved.
-
-The journal is a folder of files, one for each job that solved anything, with a line of JSON for
-each point. It is appended to as the job goes, so a job that is killed loses one point at most.
-"""
+"""Solving those points of a batch that the journal does not have."""
 
 import contextlib
-import json
 import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from softiga import ConvergenceError, InputError, Problem
+from softiga import ConvergenceError, InputError, Problem, Result, Shape, System
 
 from ..config import Spec
-from .points import RETRY_SUFFIX, digest
+from ..sources import library_versions
+from . import journal, table_files
+from .cache import RETRY_SUFFIX
+from .journal import read as _journalled
+from .points import digest
 from .table import SCATTERING
-
-JOURNAL_VERSION = 1
 
 
 def compute(points: Sequence[Spec], output: Path, code: str) -> pd.DataFrame:
     """A row for each state of each point; `point` counts within the batch.
 
-    A result is reused only while the problem, its tables and the fingerprint `code` are unchanged.
-    A point that fails by accident, as for want of memory, has the batch run again the next time.
+    A result is reused only while the problem, its tables, the fingerprint `code` and the versions
+    of NumPy and SciPy are unchanged. A point that fails by accident, as for want of memory, has the
+    batch run again the next time.
     """
     folder = output.parent
-    keys = [digest([JOURNAL_VERSION, code, point]) for point in points]
+    keys = [digest([journal.FORMAT_VERSION, code, library_versions(), point]) for point in points]
     solved = _journalled(folder, set(keys))
-    print(f"{len(set(keys) - solved.keys())} of {len(points)} points are new", flush=True)
-    journal = folder / f"journal-{secrets.token_hex(8)}.jsonl"
-    for key, point in zip(keys, points, strict=True):
-        if key in solved:
-            continue
-        try:
-            solved[key] = _rows(point["problem"])
-        except Exception as error:  # this may not happen again, so it is not journalled
-            solved[key] = [{"status": "failed", "reason": _accident(error)}]
-            output.with_suffix(RETRY_SUFFIX).write_text(secrets.token_hex(8), encoding="utf-8")
-            continue
-        with journal.open("a", encoding="utf-8") as file:
-            entry = {"key": key, "format_version": JOURNAL_VERSION, "rows": solved[key]}
-            file.write(json.dumps(entry) + "\n")
+    new = {key: point for key, point in zip(keys, points, strict=True) if key not in solved}
+    print(f"{len(new)} of {len(points)} points are new", flush=True)
+    own_journal = journal.new_file(folder)
+    with table_files.private_copies(table_files.digests_in(new.values()), folder) as copies:
+        for key, point in new.items():
+            try:
+                solved[key] = _rows(point["problem"], copies)
+            except Exception as error:  # this may not happen again, so it is not journalled
+                reason = copies.with_users_names(_accident(error))
+                solved[key] = [{"status": "failed", "reason": reason}]
+                output.with_suffix(RETRY_SUFFIX).write_text(secrets.token_hex(8), encoding="utf-8")
+            else:
+                journal.append(own_journal, key, solved[key])
     return pd.DataFrame([{"point": n, **row} for n, key in enumerate(keys) for row in solved[key]])
 
 
 def _accident(error: Exception) -> str:
     cause = "Out of memory" if isinstance(error, MemoryError) else type(error).__name__
-    return f"{cause}{f' ({error})' * bool(str(error))}. The next run tries this point again."
+    detail = f" ({error})" if str(error) else ""
+    return f"{cause}{detail}. The next run tries this point again."
 
 
-def _journalled(folder: Path, keys: set[str]) -> dict[str, list[Spec]]:
-    solved = {}
-    for path in folder.glob("journal-*.jsonl"):
-        for line in path.read_bytes().splitlines():
-            if (key := line[9:33].decode(errors="replace")) in keys:  # after {"key": "
-                try:
-                    solved[key] = json.loads(line)["rows"]
-                except ValueError:
-                    continue  # its job was killed while writing it
-    return solved
-
-
-def _rows(problem: Spec) -> list[Spec]:
+def _rows(problem: Spec, copies: table_files.PrivateCopies) -> list[Spec]:
     try:
-        result = Problem(problem).solve()
+        rows = _result_rows(Problem(copies.put_into(problem)).solve())
     except (InputError, ConvergenceError) as error:
-        return [{"status": "failed", "reason": str(error)}]
+        rows = [{"status": "failed", "reason": str(error)}]
+    return [row | {"reason": copies.with_users_names(row["reason"])} for row in rows]
+
+
+def _depths(system: System) -> dict[str, float]:
+    """Give the beta of each potential that is one shape, alone or beside harmonic traps.
+
+    Only there can a `scattering_length` or a `two_body_energy` stand in for beta. The origin is
+    particle 0, as in the names of the distances.
+    """
+    potentials = {(min(pair), max(pair)): each for pair, each in system.pairs.items()}
+    potentials |= {(0, i): each for i, each in (system.external or {}).items()}
+    if system.potential is not None:
+        potentials[0, 1] = system.potential
+    depths = {}
+    for (i, j), potential in potentials.items():
+        terms = [potential]
+        if isinstance(potential, tuple):  # a sum
+            terms = [t for t in potential if not (isinstance(t, Shape) and t.name == "harmonic")]
+        if len(terms) == 1 and isinstance(terms[0], Shape):
+            depths[f"beta_{i}_{j}"] = terms[0].beta
+    return depths
+
+
+def _result_rows(result: Result) -> list[Spec]:
     status = "ok" if result.converged else "not converged"
     shared = {"status": status, "reason": " ".join(result.notices), "threshold": result.threshold}
     shared["method"] = result.method
@@ -79,6 +89,7 @@ def _rows(problem: Spec) -> list[Spec]:
     }
     with contextlib.suppress(InputError):  # it has none
         shared |= dict(zip(SCATTERING, result.scattering(), strict=True))
+    shared |= _depths(result.system)
     distances = result.rms_distances()
     rows = [
         shared

@@ -7,17 +7,17 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import softiga
 
 from ..config import ConfigError, Spec, nearest, with_numbers
+from . import table_files
 
 MAX_POINTS = 100_000
-RETRY_SUFFIX = ".retry"  # of a file beside a batch's table, which gets a new token at each accident
 _BATCHES = {2: 250, 3: 8, 4: 4}  # by the number of bodies: some seconds of solving a job
 _RANGE_KEYS = ("from", "to", "step", "points", "spacing")
+_INFINITY = re.compile(r"([-−+]?)\s*(\.?inf|infinity|∞)", re.IGNORECASE)  # as in a problem file
 
 
 def digest(value: Any) -> str:
@@ -32,37 +32,40 @@ def file_stem(name: str) -> str:
     return "_".join([*re.findall(r"[A-Za-z0-9]+", name[:50]), digest(name)[:8]])
 
 
-def retry_tokens(cache: Path) -> dict[tuple[str, str], str]:
-    """By sweep and batch. They are read before any job runs, so a new one shows in the next run."""
-    marks = cache.glob(f"*/*{RETRY_SUFFIX}")
-    return {(mark.parent.name, mark.stem): mark.read_text(encoding="utf-8") for mark in marks}
-
-
 def extension_stem(study: str, sweep: str) -> str:
     """No user's sweep can have it, since it holds a point."""
     return f"{study}.{sweep}"
 
 
-def all_sweeps(settings: Spec) -> tuple[dict[str, "Sweep"], list[str]]:
+def all_sweeps(
+    settings: Spec, table_digests: dict[str, str]
+) -> tuple[dict[str, "Sweep"], list[str]]:
     """Every sweep by its file stem, and the stems of the user's, which are checked here."""
     sweeps = {}
     for name, section in settings["sweeps"].items():
         try:
-            sweeps[file_stem(str(name))] = sweep = Sweep(str(name), section)
+            sweeps[file_stem(str(name))] = sweep = Sweep(str(name), section, table_digests)
             sweep.check()
         except ConfigError as error:
             raise ConfigError(f"config.sweeps.{name!r}: {error}") from None
     users = list(sweeps)
     for study, section in settings["extensions"].items():
         for name, part in section.get("sweeps", {}).items():
-            sweeps[extension_stem(study, name)] = Sweep(extension_stem(study, name), part)
+            stem = extension_stem(study, name)
+            sweeps[stem] = Sweep(stem, part, table_digests)
     return sweeps, users
 
 
 class Sweep:
-    """A base problem, and the values of some of its keys. Every combination is a point."""
+    """A base problem, and the values of some of its keys. Every combination is a point.
 
-    def __init__(self, name: str, section: Spec) -> None:
+    `table_digests` has the table files that the run has already read, and is given the others.
+    """
+
+    def __init__(
+        self, name: str, section: Spec, table_digests: dict[str, str] | None = None
+    ) -> None:
+        self._table_digests = {} if table_digests is None else table_digests
         self.name, self._batch = name, section.get("batch")
         self._base = _as_json(section["problem"])
         self.values = {str(key): _values(str(key), each) for key, each in section["vary"].items()}
@@ -99,11 +102,17 @@ class Sweep:
     @cached_property
     def batches(self) -> dict[str, list[Spec]]:
         """Consecutive points, under a fingerprint of all that their results depend on."""
-        files: dict[str, str | None] = {}
-        jobs = [{"problem": p, "tables": list(_table_digests(p, files))} for p in self.problems()]
+        jobs = [{"problem": p, "tables": self._tables_of(p)} for p in self.problems()]
         size = int(self._batch or _BATCHES[self.bodies])
         parts = (jobs[start : start + size] for start in range(0, len(jobs), size))
         return {digest([n, part]): part for n, part in enumerate(parts)}
+
+    def _tables_of(self, problem: Spec) -> dict[str, str]:
+        names = table_files.names(problem)
+        for name in names:
+            if name not in self._table_digests:
+                self._table_digests[name] = table_files.digest_of(name)
+        return {name: self._table_digests[name] for name in names}
 
     def check(self) -> None:
         """Refuse a mistake that every point has, such as a misspelt key."""
@@ -152,32 +161,31 @@ def _key_in(section: Spec, path: list[str], key: str, spelt: set[str]) -> str:
     return alike[0]
 
 
-def _table_digests(section: Any, files: dict[str, str | None]) -> Iterator[str | None]:
-    for term in section if isinstance(section, list) else ():
-        yield from _table_digests(term, files)
-    for key, value in section.items() if isinstance(section, dict) else ():
-        if key.lower() != "table":
-            yield from _table_digests(value, files)
-            continue
-        if (name := str(value)) not in files:
-            try:
-                with Path(name).open("rb") as file:
-                    files[name] = hashlib.sha256(file.read(10**7)).hexdigest()
-            except (OSError, ValueError):
-                files[name] = None  # the point will fail, and say why
-        yield files[name]
+def is_text(key: str) -> bool:
+    """Tell whether the values of a varied key are text even where they look like numbers."""
+    return key.lower().rpartition(".")[2] in ("table", "formula")
+
+
+def _with_plain_infinity(value: Any) -> Any:
+    """Spell every infinity "inf" or "-inf". It stays text, since JSON has no such number."""
+    match = _INFINITY.fullmatch(value.strip()) if isinstance(value, str) else None
+    if not match:
+        return value
+    return "-inf" if match[1] in ("-", "−") else "inf"
 
 
 def _values(key: str, given: Any) -> list[Any]:
     """A list without its repeats, or a range."""
     given = _as_json(given)
-    given = given if key.lower().endswith(("table", "formula")) else with_numbers(given)
+    given = given if is_text(key) else with_numbers(given)
     try:
         values = given if isinstance(given, list) else _range(given)
         if not values:
             raise ConfigError("the list is empty")
     except ConfigError as error:
         raise ConfigError(f"vary.{key}: {error}") from None
+    if not is_text(key):
+        values = [_with_plain_infinity(value) for value in values]
     return list({json.dumps(value): value for value in values}.values())
 
 
