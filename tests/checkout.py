@@ -51,6 +51,13 @@ class Checkout:
         """Those of the jobs that a run starts."""
         return sorted(re.findall(r"^(?:local)?rule (\w+):", self.run(*arguments), re.M))
 
+    def rules_after(self, name, old, new, *arguments):
+        """List the rules that an edit would rerun, and take the edit back."""
+        self.edit(name, old, new)
+        rules = self.rules("--dry-run", *arguments)
+        self.edit(name, new, old)
+        return rules
+
     def kill_when(self, reached, *arguments):
         process = self.start(*arguments)
         while not reached():

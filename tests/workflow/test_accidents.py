@@ -2,7 +2,10 @@
 
 import errno
 import fcntl
+import os
+import select
 import shutil
+import subprocess
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
@@ -22,8 +25,8 @@ TABLE = "results/sweeps/s.csv"
 def test_a_point_that_ran_out_of_memory_is_tried_again(checkout):
     checkout.edit(
         "src/softiga_studies/sweeps/batch.py",
-        "def _rows(problem: Spec) -> list[Spec]:\n",
-        "def _rows(problem):\n"
+        "PrivateCopies) -> list[Spec]:\n",
+        "PrivateCopies):\n"
         "    if Path('full').exists() and problem['potential']['beta'] == 3: raise MemoryError\n",
     )
     (checkout.path / "full").touch()
@@ -49,6 +52,28 @@ def test_a_killed_cluster_job_ends_the_run(checkout):
         process.kill()
     assert process.returncode
     assert "Error in rule sweep_batch" in output
+
+
+def test_the_generic_profile_cancels_a_job_with_its_children(root, tmp_path):
+    profile = yaml.safe_load((root / "workflow/profiles/cluster-generic/config.yaml").read_text())
+    (tmp_path / "workflow").symlink_to(root / "workflow")
+    os.mkfifo(tmp_path / "pipe")
+    (tmp_path / "job.sh").write_text("sleep 600 >pipe &\nwait\n")
+    submit = [*profile["cluster-generic-submit-cmd"].split(), "job.sh"]
+    job = subprocess.check_output(submit, cwd=tmp_path, text=True).strip()
+    with (tmp_path / "pipe").open() as pipe:  # which the job's child holds open while it lives
+        subprocess.check_call([profile["cluster-generic-cancel-cmd"], job], cwd=tmp_path)
+        ended, _, _ = select.select([pipe], [], [], 60)  # only so that a hang ends
+    assert ended
+
+
+def test_a_second_run_stops_before_it_builds_a_conda_environment(checkout):
+    (checkout.path / ".snakemake").mkdir()
+    with (checkout.path / ".snakemake/softiga.lock").open("w") as file:
+        fcntl.lockf(file, fcntl.LOCK_EX)
+        output = checkout.run(TABLE, *checkout.sweeps(SWEEP)[1:], "--sdm", "conda", fails=True)
+    assert "Another run" in output
+    assert not list(checkout.path.glob(".snakemake/conda/*"))
 
 
 def test_the_conda_environment_needs_no_file_beside_it(root, tmp_path):

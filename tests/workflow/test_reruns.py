@@ -1,5 +1,7 @@
 """A target builds what it needs, and a change reruns what depends on it."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -12,11 +14,10 @@ FOR_TABLE = ["eigenvalue_table", "eigenvalues", "reference"]
 
 
 def test_each_change_reruns_just_what_depends_on_it(checkout):
+    """Snakemake's own metadata can only add reruns, so the second half does without it."""
+
     def rerun_after(name, old, new):
-        checkout.edit(name, old, new)
-        rules = checkout.rules("--dry-run", FIGURE, TABLE)
-        checkout.edit(name, new, old)
-        return rules
+        return checkout.rules_after(name, old, new, FIGURE, TABLE)
 
     assert checkout.rules(FIGURE) == FOR_FIGURE
     assert checkout.rules(TABLE) == FOR_TABLE
@@ -25,8 +26,10 @@ def test_each_change_reruns_just_what_depends_on_it(checkout):
 
     steps = "gaussian_1, elements: 400, steps: "
     assert rerun_after("config.yaml", steps + "48", steps + "24") == ["plot_softness", "softness"]
-    assert rerun_after("config.yaml", "half_width: 20.4936", "half_width: 20.5") == FOR_TABLE
     assert rerun_after("config.yaml", "fit: [4, 8]", "fit: [4, 9]") == []
+
+    shutil.rmtree(checkout.path / ".snakemake")
+    assert rerun_after("config.yaml", "half_width: 20.4936", "half_width: 20.5") == FOR_TABLE
     assert rerun_after("src/softiga_studies/plots/style.py", "7.0", "7.25") == ["plot_softness"]
     assert (
         rerun_after("src/softiga_studies/paper/eigenvalues.py", "by method", "by kind")
@@ -35,12 +38,13 @@ def test_each_change_reruns_just_what_depends_on_it(checkout):
     assert rerun_after("src/softiga/_io/solve_command.py", "= 1.5", "= 2.25") == []
     everything = sorted(FOR_FIGURE + FOR_TABLE)
     assert rerun_after("src/softiga/_splines/stencil.py", "= 160", "= 161") == everything
+    assert rerun_after("src/softiga_studies/sources.py", "numpy.__version__", "'9'") == everything
 
     frame, parameters = parquet.read(checkout.path / "results/references/gaussian_1.parquet")
     assert frame["energy"][0] == pytest.approx(-0.477389977382809, abs=1e-14)
     assert (parameters["degree"], parameters["elements"]) == (7, 5000)
     stored = (checkout.path / "results/references/gaussian_1.parquet").read_bytes()
-    assert f'"format_version": 1, "softiga_version": "{softiga.__version__}"'.encode() in stored
+    assert f'"format_version": 2, "softiga_version": "{softiga.__version__}"'.encode() in stored
     table = pd.read_csv(checkout.path / TABLE)
     assert list(table) == ["method", "lambda_1", "lambda_2", "error_1", "error_2"]
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 import pytest
+from sweeping import solved
 
 from softiga_studies import config_files
 from softiga_studies.config import ConfigError
 from softiga_studies.plots import sweep as sweep_plot
-from softiga_studies.sweeps import batch, table
 from softiga_studies.sweeps.points import Sweep
 
 TEXT = """# Pöschl-Teller
@@ -76,12 +76,6 @@ def test_the_keys_of_one_coordinate_can_be_swept(tmp_path):
     pairs = solved(tmp_path, contact, {"potential.1.scattering_length": [2, -2]})
     assert pairs["scattering_length"].tolist() == pytest.approx([2, -2])
     assert pairs.loc[0, ["energy", "rms_0_1"]].tolist() == pytest.approx([-0.25, 2**0.5], abs=1e-6)
-
-
-def solved(folder, problem, vary):
-    points = Sweep("s", {"problem": problem, "vary": vary})
-    parts = (batch.compute(part, folder / "b.parquet", "") for part in points.batches.values())
-    return table.gathered(points.spec, parts)
 
 
 def test_a_table_in_a_sum_is_part_of_a_point_s_fingerprint(tmp_path):
