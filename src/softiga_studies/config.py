@@ -21,6 +21,11 @@ class ConfigError(ValueError):
     """The configuration is wrong. The message starts with the key at fault."""
 
 
+def is_text(key: str) -> bool:
+    """Tell whether the values of a key are text even where they look like numbers."""
+    return key.lower().rpartition(".")[2] in ("table", "formula")
+
+
 def with_numbers(value: Any) -> Any:
     """Nested values with text such as 1e-9 and 1/720 turned into numbers. Sweeps are left alone."""
     if isinstance(value, Mapping):

@@ -10,10 +10,9 @@ from typing import Any
 
 from softiga import InputError, read_number, read_yaml
 
-from .config import ConfigError, Spec
+from .config import ConfigError, Spec, is_text
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_TEXTS = ("table", "formula")  # keys whose values are never numbers
 
 
 def read(files: Iterable[Path], overrides: Mapping[str, Any]) -> Spec:
@@ -52,7 +51,7 @@ def interpreted(value: Any, key: str = "") -> Any:
         return {name: interpreted(item, str(name)) for name, item in value.items()}
     if isinstance(value, list):
         return [interpreted(item, key) for item in value]
-    if not isinstance(value, str) or key.lower().rpartition(".")[2] in _TEXTS:
+    if not isinstance(value, str) or is_text(key):
         return value
     try:
         number = read_number(value)

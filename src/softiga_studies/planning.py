@@ -2,7 +2,7 @@
 
 Snakemake has no hook there: `onstart` comes after that decision and after conda has built its
 environments, and not at all if nothing seems to be due. So `install` extends two methods of its
-graph of jobs. No other module depends on Snakemake's insides.
+graph of jobs. No other module of this package depends on Snakemake's insides.
 """
 
 import shutil
@@ -48,7 +48,9 @@ def install(inputs: RunInputs) -> None:
 
 def _review(dag: Any, inputs: RunInputs) -> None:
     workflow = dag.workflow
-    writes = workflow.executor_plugin is not None and not workflow.dryrun  # a listing has none
+    writes = (
+        workflow.executor_plugin is not None and not workflow.dryrun
+    )  # reports have no executor
     if writes:
         lock.hold(_LOCK)
     forced_by_user = {

@@ -13,7 +13,7 @@ from ..config import Spec
 from ..sources import library_versions
 from . import journal, table_files
 from .cache import RETRY_SUFFIX
-from .journal import read as _journalled
+from .journal import read as _journalled  # the name under which tests/released reads journals
 from .points import digest
 from .table import SCATTERING
 

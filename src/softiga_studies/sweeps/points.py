@@ -11,7 +11,7 @@ from typing import Any
 
 import softiga
 
-from ..config import ConfigError, Spec, nearest, with_numbers
+from ..config import ConfigError, Spec, is_text, nearest, with_numbers
 from . import table_files
 
 MAX_POINTS = 100_000
@@ -159,11 +159,6 @@ def _key_in(section: Spec, path: list[str], key: str, spelt: set[str]) -> str:
     if len(alike) > 1:
         raise ConfigError(f"vary.{key}: {path[0]} could be {' or '.join(alike)}: spell it as one")
     return alike[0]
-
-
-def is_text(key: str) -> bool:
-    """Tell whether the values of a varied key are text even where they look like numbers."""
-    return key.lower().rpartition(".")[2] in ("table", "formula")
 
 
 def _with_plain_infinity(value: Any) -> Any:

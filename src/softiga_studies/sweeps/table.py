@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..config import Spec
-from .points import is_text
+from ..config import Spec, is_text
 
 SCATTERING = (
     "scattering_length",
