@@ -5,7 +5,7 @@ name: softiga
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11 # the one that CI tests; for the newest Python the pins may have no wheels
   - pip
   - pip:
       - -r requirements.txt
