@@ -16,12 +16,16 @@ from softiga._physics.spatial_system import survey_system
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array
 
-from . import plot_distributions, plot_potentials
+from . import plot_distributions, plot_levels, plot_potentials
+from .plot_axis import Ruler
 from .plot_style import COLOURS, COLUMNS, HEADROOM, coordinate, label, name_state, state_panels
 from .solution import Solution
 
 MAX_PANELS = 12
 _TAIL = 3e-3  # of its peak: a state is shown until it is too small to see
+_MARGIN = 0.05  # of a state's panel, beyond its tails
+_MAP_POINTS = 301  # on each side of a map, which has about as many pixels
+_TICKS = 4  # on a stretched axis
 
 
 class _Picture(Figure):
@@ -55,8 +59,6 @@ def plot(result: Solution, path: Path | None) -> Figure:
     extents = np.empty((0, system.coordinates, 2))
     if shown and result._wave_functions:
         extents = result._wave_functions.extents(_TAIL)
-        extents = extents + 0.05 * np.diff(extents) * [-1, 1]
-        extents = np.clip(extents, system.space.low, system.space.high)
     # The height of each part below the first. A function of three coordinates has no picture.
     for_each_state = 2.5 * math.ceil(shown / COLUMNS)
     parts = {_wave_functions: for_each_state} if system.coordinates < 3 else {}
@@ -106,27 +108,49 @@ def _levels(axes: Any, result: Solution) -> None:
 
 
 def _wave_functions(figure: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
-    trapped = result.system.external is not None
+    """Draw each state in a panel of its own."""
+    draw = _curve if system.coordinates == 1 else _map
     for state, axes in enumerate(state_panels(figure, len(extents))):
-        low, high = (_positions(result, state, extents[state]) if trapped else extents[state]).T
-        grid = np.linspace(low, high, 2001 if system.bodies == 2 else 301, axis=1)
         name_state(axes, result, state)
-        if len(grid) == 1:
-            axes.axhline(0, color="0.8", linewidth=0.8)
-            axes.plot(grid[0], result.wavefunction(state, grid[0]), color=COLOURS[0])
-            name = (r"$\psi$", r"$\sqrt{r}\,R$", "$r R$")[result.system.dimension - 1]
-            axes.set(xlabel=coordinate(result, "$x_1 - x_2$"), ylabel=name)
-            continue
-        values = result.wavefunction(state, grid[0], grid[1][:, np.newaxis])
-        top = np.abs(values).max()
-        axes.pcolormesh(*grid, values, cmap="RdBu_r", vmin=-top, vmax=top, rasterized=True)
-        across, up = ("$x_1$", "$x_2$") if trapped else ("$x$", "$y$")
-        axes.set(xlabel=label(result, across, "length"), ylabel=label(result, up, "length"))
-        axes.set_box_aspect(1)
+        draw(axes, result, system, state, extents[state])
     if system.bodies == 3:
-        colours = r"Red: $\psi > 0$, blue: $\psi < 0$."
-        frame = "  $y = x_1 - x_2$, and $x$ runs from the centre of mass of 1 and 2 to particle 3."
-        figure.supxlabel(colours + frame * (not trapped), fontsize=9)
+        caption = r"Red: $\psi > 0$, blue: $\psi < 0$."
+        if result.system.external is None:
+            caption += (
+                "  $y = x_1 - x_2$, and $x$ runs from the centre of mass of 1 and 2 to particle 3."
+            )
+        figure.supxlabel(caption, fontsize=9)
+
+
+def _curve(axes: Any, result: Solution, system: SurveyedSystem, state: int, box: Array) -> None:
+    """Draw a state of one coordinate. The axis is stretched if its nodes would crowd."""
+    reach, ruler = tuple(box[0]), Ruler()
+    if state > 0 and system.potentials:
+        well = plot_levels.well(system.potentials[0, 1], result.energies[: state + 1], reach)
+        ruler = Ruler.fitting(well, reach)
+    left, right = ruler.widened(reach, _MARGIN)
+    window = max(left, system.space.low), min(right, system.space.high)
+    x = ruler.points(window)
+    axes.axhline(0, color="0.8", linewidth=0.8)
+    axes.plot(x, result.wavefunction(state, x), color=COLOURS[0])
+    name = (r"$\psi$", r"$\sqrt{r}\,R$", "$r R$")[result.system.dimension - 1]
+    axes.set(xlabel=coordinate(result, "$x_1 - x_2$"), ylabel=name)
+    ruler.apply(axes, window, _TICKS)
+
+
+def _map(axes: Any, result: Solution, system: SurveyedSystem, state: int, box: Array) -> None:
+    """Draw a state of two coordinates in colours."""
+    box = box + _MARGIN * np.diff(box) * [-1, 1]
+    across, up = "$x$", "$y$"
+    if result.system.external is not None:
+        box = _positions(result, state, box)
+        across, up = "$x_1$", "$x_2$"
+    x, y = (np.linspace(low, high, _MAP_POINTS) for low, high in box)
+    values = result.wavefunction(state, x, y[:, np.newaxis])
+    top = np.abs(values).max()
+    axes.pcolormesh(x, y, values, cmap="RdBu_r", vmin=-top, vmax=top, rasterized=True)
+    axes.set(xlabel=label(result, across, "length"), ylabel=label(result, up, "length"))
+    axes.set_box_aspect(1)
 
 
 def _positions(result: Solution, state: int, box: Array) -> Array:

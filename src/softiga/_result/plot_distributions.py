@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,15 @@ from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array
 
 from . import distributions
+from .plot_axis import Ruler
+from .plot_curves import smooth_curve
 from .plot_style import COLUMNS, label, line, name_state, state_panels
 from .solution import Solution
 
-_POINTS = {1: 1001, 2: 161, 3: 101}  # by the number of coordinates, which each must integrate out
-_FIRST_LOOK, _RADII = 41, 151  # the same for a distance in space
+# The points of a first look at a curve, which is then refined where it bends. One coordinate has
+# none to integrate out, so its points cost next to nothing.
+_FIRST_LOOK, _FIRST_LOOK_OF_ONE = 41, 1001
+_KNEE = 1 / 30  # of a window; so near to 0 the first points lie evenly
 _VISIBLE = 2e-3  # of its peak; a curve is shown so far
 _SPIKE = 10  # times the lowest peak; the density of a far heavier particle runs off the axis
 
@@ -55,21 +60,11 @@ def draw_distances(figure: Any, result: Solution, system: SurveyedSystem, extent
         for name, (i, j) in _curves(sides, _alike(result, system, state)).items():
             weights = distributions.separation(given, (i - 1, j - 1))
             name = name.replace("-3", "-trap") if given.external else name
-            curves[name] = (
-                weights,
-                _radii(result, state, weights, extents[state, sides.index((i, j))]),
-            )
+            reach = extents[state, sides.index((i, j)), 1]
+            curves[name] = weights, reach * np.linspace(0, 1, _FIRST_LOOK) ** 2
         _draw_curves(axes, result, state, curves)
         name_state(axes, result, state)
         axes.set(xlabel=label(result, "$r$", "length"), ylabel="pair distribution")
-
-
-def _radii(result: Solution, state: int, weights: Array, extent: Array) -> Array:
-    """Up to an extent, with half of them where a first look shows the probability."""
-    r = extent[1] * np.linspace(0, 1, _FIRST_LOOK) ** 2
-    shares = np.cumsum(result._marginal(state, weights, r) * np.gradient(r))
-    measure = np.sqrt(r / r[-1]) + shares / shares[-1]
-    return np.interp(np.linspace(0, 2, _RADII), measure, r)
 
 
 def _alike(result: Solution, system: SurveyedSystem, state: int) -> list[tuple[int, ...]]:
@@ -96,26 +91,27 @@ def span(box: Array, form: Array) -> Array:
 
 def _panel(axes: Any, result: Solution, state: int, curves: dict[str, Array], box: Array) -> None:
     """`box` holds the state, in Jacobi coordinates."""
-    sampled = {}
+    count = _FIRST_LOOK_OF_ONE if len(box) == 1 else _FIRST_LOOK
+    first_looks = {}
     for name, weights in curves.items():
-        form = jacobi.distance(result.system._masses, weights)
-        low, high = span(box, form)
-        # The points crowd towards 0, where a state that reaches far has its peaks and kinks.
-        knee = (high - low) / (30 if low < 0 < high else 1e-3)
-        x = knee * np.sinh(
-            np.linspace(np.arcsinh(low / knee), np.arcsinh(high / knee), _POINTS[len(box)])
-        )
-        sampled[name] = weights, np.union1d(x, np.clip(0, low, high))
-    _draw_curves(axes, result, state, sampled)
+        low, high = span(box, jacobi.distance(result.system._masses, weights))
+        if low < 0 < high:  # near 0, a state that reaches far has its peaks and kinks
+            ruler = Ruler(knee=_KNEE * (high - low))
+            left = ruler.points((low, 0), count // 2 + 1)
+            right = ruler.points((0, high), count // 2 + 1)
+            first_looks[name] = weights, np.union1d(left, right)
+        else:
+            first_looks[name] = weights, np.linspace(low, high, count)
+    _draw_curves(axes, result, state, first_looks)
 
 
 def _draw_curves(
     axes: Any, result: Solution, state: int, curves: dict[str, tuple[Array, Array]]
 ) -> None:
-    """Each has its weights on the particles, and its points."""
+    """Draw curves, each from its weights on the particles and the points of a first look."""
     peaks, visible = [], []
-    for n, (name, (weights, x)) in enumerate(curves.items()):
-        values = result._marginal(state, weights, x)
+    for n, (name, (weights, first_look)) in enumerate(curves.items()):
+        x, values = smooth_curve(partial(result._marginal, state, weights), first_look)
         axes.plot(x, values, label=name, **line(n))
         peaks.append(values.max())
         visible += x[values > _VISIBLE * values.max()].tolist()

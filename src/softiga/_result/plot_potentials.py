@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
 
 from softiga._physics import jacobi
 from softiga._physics.spatial_system import SpatialSystem
@@ -12,48 +13,71 @@ from softiga._physics.survey.surveyed_potential import SurveyedPotential
 from softiga._physics.surveyed_system import SurveyedSystem
 from softiga._types import Array, Pair
 
-from . import plot_distributions
+from . import plot_distributions, plot_levels
+from .plot_axis import Interval, Ruler
+from .plot_curves import with_features
 from .plot_style import HEADROOM, coordinate, label, line
 from .solution import Solution
 
 # Times a well's reach. Three-body states have their own panels, and their tails would dwarf it.
 _WELL_WINDOW = 3
 _POLE_SHARE = 0.06  # of the axis; a pole runs off the panel within it
-_DECADES = 20  # times the reach of the ground state; a longer radial axis is logarithmic
+_MARGIN = 0.04  # of the axis, beyond the states' tails and the well
+_TICKS = 7  # on a stretched axis
+
+
+def _felt(v: SurveyedPotential) -> Array:
+    """Find the points where V differs from its limit by a tenth of its scale. A trap has none."""
+    far = np.where(v.x < v.center, *v.limits)
+    return v.x[np.isfinite(far) & (np.abs(v(v.x) - far) > 0.1 * v.scale)]
 
 
 def _well_reach(v: SurveyedPotential) -> float:
-    """How far from its centre it differs from its limit by a tenth of its scale; 0 in a trap."""
-    far = np.where(v.x < v.center, *v.limits)
-    felt = v.x[np.isfinite(far) & (np.abs(v(v.x) - far) > 0.1 * v.scale)]
-    return float(np.abs(felt - v.center).max(initial=0))
+    """Measure how far from its centre a potential is felt."""
+    return float(np.abs(_felt(v) - v.center).max(initial=0))
 
 
-def _window(v: SurveyedPotential, extents: Array, form: Array) -> tuple[float, float]:
-    """The distances of a pair that hold its well, and for two bodies all states and tails."""
+def _window(v: SurveyedPotential, extents: Array, form: Array) -> Interval:
+    """Find the distances of a pair that hold its well, and as much of the states as fits that."""
     reach = max(2 * _well_reach(v), 0 if len(extents) else v.unit)
     ends = plot_distributions.span(extents, form)
-    if len(form) > 1 and _well_reach(v):
+    if _well_reach(v):
         ends = np.clip(ends, v.center - _WELL_WINDOW * reach, v.center + _WELL_WINDOW * reach)
     points = [*ends.ravel(), v.center - reach, v.center + reach]
     return min(points), max(points)
 
 
 def draw(axes: Any, result: Solution, system: SurveyedSystem, extents: Array) -> None:
-    potentials = {(i, j): system.potentials[i - 1, j - 1] for i, j in result.system._potentials}
+    """Draw each different potential, and for one coordinate the levels in it."""
+    pairs = list(result.system._potentials)
+    if system.bodies == 2 and pairs:
+        pairs = [(1, 2)]  # even if given as 2-1, since the states are functions of x_1 - x_2
+    potentials = {(i, j): system.potentials[i - 1, j - 1] for i, j in pairs}
     trapped = result.system.external is not None
     title = (
         "Potentials" if trapped else "Pair potentials" if result.system.bodies > 1 else "Potential"
     )
     title += ", with the centrifugal term" * bool(system.space.centrifugal)
+    separation = "$x_1 - x_2$" if system.bodies == 2 else "$x_i - x_j$"
     axes.set(
-        xlabel=coordinate(result, "$x_i$ or " * trapped + "$x_i - x_j$"),
+        xlabel=coordinate(result, f"$x_i$ or {separation}" if trapped else separation),
         ylabel=label(result, "$V$", "energy"),
         title=title,
     )
     if not potentials:
         return
-    x = _abscissae(axes, system, potentials, extents)
+    if isinstance(system, SpatialSystem):
+        x = _radii(list(potentials.values()), extents)
+    elif system.bodies == 2 and len(extents):
+        v, reaches = potentials[1, 2], extents[:, 0]
+        ruler, window = _axis_for_levels(result, system, reaches)
+        ruler.apply(axes, window, _TICKS)
+        x = with_features(ruler.points(window), [v])
+        levels = plot_levels.segments(result, v, reaches, window)
+        axes.add_collection(LineCollection(levels, color="0.4", linewidth=0.6))
+    else:
+        window = _window_of_wells(system, potentials, extents)
+        x = with_features(Ruler().points(window), list(potentials.values()))
     for n, (name, v) in enumerate(_distinct(potentials, result.system.bodies)):
         axes.plot(x, v(x), label=name, **(style := line(n)))
         for place, strength in v.contacts:
@@ -68,14 +92,11 @@ def draw(axes: Any, result: Solution, system: SurveyedSystem, extents: Array) ->
     for end in filter(None, system.ends):
         if not system.space.is_centre(end.place) and x[0] <= end.place <= x[-1]:
             axes.axvline(end.place, color="k", linewidth=2)
-    if system.bodies == 2:  # each level is drawn as far as its state reaches
-        sign = 1 if (1, 2) in potentials else -1
-        axes.hlines(result.energies, *(sign * extents[:, 0].T), color="0.4", linewidth=0.6)
     if isinstance(system, SpatialSystem):
         _frame_the_poles(axes, system, x)
     else:
         _frame_the_wells(axes, result, system, list(potentials.values()), x)
-    if result.system.bodies > 1:
+    if system.bodies > 2:  # else there is just one potential
         axes.legend(frameon=False, fontsize=9)
 
 
@@ -92,39 +113,41 @@ def _distinct(
         yield ("all pairs" if len(names) == 6 else f"{kind} {', '.join(names)}"), v
 
 
-def _abscissae(
-    axes: Any, system: SurveyedSystem, potentials: dict[Any, SurveyedPotential], extents: Array
-) -> Array:
-    """Where to draw the potentials. A radius that spans many decades gets a logarithmic axis."""
-    if isinstance(system, SpatialSystem):  # the states have their own panels
-        reaches = (v.center + own for v in potentials.values() if (own := _well_reach(v)))
-        reach = max(reaches, default=math.inf)
-        right = min(_WELL_WINDOW * reach, extents[0].max() if len(extents) else math.inf)
-        right = right if right < math.inf else max(v.unit for v in potentials.values())
-        return np.linspace(0, right, 2001)[1:]
-    if system.space.bounded and len(extents):
-        left, right = extents.min(), extents.max()
-        near = [
-            e.place
-            for e in system.ends
-            if e and min(abs(e.place - left), abs(e.place - right)) < right - left
-        ]
-        left, right = min([left, *near]), max([right, *near])
+def _radii(potentials: list[SurveyedPotential], extents: Array) -> Array:
+    """Choose where to draw the potentials of three bodies in space."""
+    reaches = (v.center + own for v in potentials if (own := _well_reach(v)))
+    reach = max(reaches, default=math.inf)
+    right = min(_WELL_WINDOW * reach, extents[0].max() if len(extents) else math.inf)
+    right = right if right < math.inf else max(v.unit for v in potentials)
+    return Ruler().points((0, right))[1:]
+
+
+def _axis_for_levels(
+    result: Solution, system: SurveyedSystem, reaches: Array
+) -> tuple[Ruler, Interval]:
+    """Choose a window that holds the states of one coordinate, and a scale for their well."""
+    v, space = system.potentials[0, 1], system.space
+    states = reaches.min(), reaches.max()
+    ruler = Ruler.fitting(plot_levels.well(v, result.energies, states), states)
+    if space.bounded:  # a wall is shown if the states come near it
+        near = ruler.widened(states, 1)
+        walls = [end.place for end in system.ends if end and not space.is_centre(end.place)]
+        shown = [wall for wall in walls if near[0] < wall < near[1]]
     else:
-        windows = [
-            _window(v, extents, jacobi.separation(system.masses, i - 1, j - 1))
-            for (i, j), v in potentials.items()
-        ]
-        left, right = np.clip(
-            [np.min(windows), np.max(windows)], system.space.low, system.space.high
-        )
-    x = np.linspace(left, right, 2001)
-    if left >= 0 and len(extents) and right > _DECADES * (size := extents[0, 0, 1]):
-        left = max(0.7 * extents.min(), 0.01 * size)
-        x = np.geomspace(left, right, 2001)
-        axes.set(xscale="log", xlim=(left, right))
-    features = np.concatenate([v.x for v in potentials.values()])
-    return np.union1d(x, features[(features > left) & (features < right)])
+        shown = _felt(v).tolist()
+    window = ruler.widened((min(*states, *shown), max(*states, *shown)), _MARGIN)
+    return ruler, (max(window[0], space.low), min(window[1], space.high))
+
+
+def _window_of_wells(
+    system: SurveyedSystem, potentials: dict[Pair, SurveyedPotential], extents: Array
+) -> Interval:
+    """Choose a window for potentials in which no levels are drawn."""
+    windows = [
+        _window(v, extents, jacobi.separation(system.masses, i - 1, j - 1))
+        for (i, j), v in potentials.items()
+    ]
+    return max(np.min(windows), system.space.low), min(np.max(windows), system.space.high)
 
 
 def _frame_the_poles(axes: Any, system: SpatialSystem, x: Array) -> None:
@@ -161,4 +184,6 @@ def _frame_the_wells(
     limits = [limit for v in potentials for limit in v.limits]
     high = max([high, *(limit for limit in limits if limit - low < HEADROOM * (high - low))])
     if high > low and (pole or axes.get_ylim()[1] > high + (high - low)):
-        axes.set_ylim(min([low, *levels]) - 0.1 * (high - low), high + 0.5 * (high - low))
+        highest_drawn = max(high, axes.dataLim.y1) + 0.1 * (high - low)
+        top = min(high + 0.5 * (high - low), highest_drawn)
+        axes.set_ylim(min([low, *levels]) - 0.1 * (high - low), top)

@@ -1,0 +1,66 @@
+"""Where the levels of one coordinate lie in their potential: between their turning points."""
+
+import math
+
+import numpy as np
+
+from softiga._physics.survey.surveyed_potential import SurveyedPotential
+from softiga._types import Array
+
+from .plot_axis import Interval, Ruler
+from .plot_curves import with_features
+from .solution import Solution
+
+_BISECTIONS = 30  # of the gap between two samples, which leaves far less than a pixel
+
+
+def _allowed_intervals(v: SurveyedPotential, energy: float, within: Interval) -> Array:
+    """Find the intervals in which V lies below an energy. Each is a row with its two ends."""
+    x = with_features(Ruler().points(within), [v])
+    below = v(x) < energy
+    crossings = np.flatnonzero(below[:-1] != below[1:])
+    left, right = x[crossings], x[crossings + 1]
+    for _ in range(_BISECTIONS):
+        middle = (left + right) / 2
+        like_left = (v(middle) < energy) == below[crossings]
+        left = np.where(like_left, middle, left)
+        right = np.where(like_left, right, middle)
+    ends = list(np.where(below[crossings], left, right))
+    if below[0]:
+        ends.insert(0, x[0])
+    if below[-1]:
+        ends.append(x[-1])
+    return np.reshape(ends, (-1, 2))
+
+
+def well(v: SurveyedPotential, energies: Array, within: Interval) -> Interval:
+    """Find the well, as it is halfway between the lowest and the highest level.
+
+    A contact can bind below all of V. Then the well is all that lies `within`.
+    """
+    intervals = _allowed_intervals(v, (energies[0] + energies[-1]) / 2, within)
+    return (intervals.min(), intervals.max()) if len(intervals) else within
+
+
+def segments(
+    result: Solution, v: SurveyedPotential, reaches: Array, window: Interval
+) -> list[Array]:
+    """Give the lines of all levels, each as two points (x, E). A state's reach is a row.
+
+    A well that a state does not reach gets no line. A level that a contact holds below all of V has
+    no turning points, and is drawn as far as its wave function stays above 1/e of its peak.
+    """
+    lines = []
+    for state, (energy, reach) in enumerate(zip(result.energies, reaches, strict=True)):
+        intervals = [
+            (left, right)
+            for left, right in _allowed_intervals(v, energy, window)
+            if left <= reach[1] and right >= reach[0]
+        ]
+        if not intervals:
+            x = Ruler().points(reach)
+            size = np.abs(result.wavefunction(state, x))
+            large = x[size >= size.max() / math.e]
+            intervals = [(large[0], large[-1])]
+        lines += [np.array([[left, energy], [right, energy]]) for left, right in intervals]
+    return lines
