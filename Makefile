@@ -3,8 +3,9 @@ PYTHON ?= python3
 CORES ?= 8
 IN_VENV = . .venv/bin/activate &&
 SNAKEMAKE = $(IN_VENV) snakemake --cores $(CORES)
+WITH_PEERS = $(IN_VENV) PYTHONPATH=.venv/peers
 
-.PHONY: figures test lint validation extensions report gallery benchmark
+.PHONY: figures test lint validation extensions report gallery benchmark benchmark-smallest peers
 
 figures: .venv/installed
 	$(SNAKEMAKE)
@@ -26,9 +27,25 @@ gallery: .venv/installed
 	$(SNAKEMAKE) all validation extensions
 	cp figures/*.png docs/gallery/
 
-benchmark: .venv/installed
-	.venv/bin/pip install --quiet --editable '.[benchmark]'
-	$(IN_VENV) python benchmarks/run.py
+benchmark: peers
+	$(WITH_PEERS) python benchmarks/run.py
+
+# Every part of the benchmark once, with its energies checked; and a moment's tuning of a copy.
+benchmark-smallest: peers
+	$(WITH_PEERS) python benchmarks/run.py --smallest
+	cp benchmarks/settings.json results/benchmark_smallest/
+	$(WITH_PEERS) python benchmarks/tune.py 0.1 two_body results/benchmark_smallest/settings.json
+
+peers: .venv/peers/installed
+
+# The peers go in a folder of their own, and without their dependencies. So they cannot move a pinned
+# version, and iDEA does not bring JupyterLab, which it never imports.
+PEERS = import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*project["optional-dependencies"]["benchmark"])
+.venv/peers/installed: .venv/installed
+	rm -rf .venv/peers
+	.venv/bin/pip install --quiet --no-deps --target .venv/peers $$(.venv/bin/python -c '$(PEERS)')
+	touch $@
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "softiga needs Python 3.11 or later: make PYTHON=...")'

@@ -37,11 +37,15 @@ class Work:
             return softiga.System.two_body(self.well)
         return softiga.System.three_body(self.well, RATIO)
 
+    @property
+    def answer(self) -> np.ndarray:
+        return _exact(self)
+
     def error(self, energies: np.ndarray) -> float:
         """The worst over the states."""
         if len(energies) < self.states:
             return np.inf
-        exact = _exact(self)
+        exact = self.answer
         return float(np.max(np.abs(energies - exact) / (np.abs(exact) if self.relative else 1)))
 
 

@@ -1,8 +1,8 @@
 """Four bodies and traps: solves by tolerance, and electrons in an atom beside iDEA.
 
-    python benchmarks/four_bodies.py
+    PYTHONPATH=.venv/peers python benchmarks/four_bodies.py
 
-That runs just this part of the benchmark.
+That runs just this part of the benchmark, once `make peers` has installed iDEA.
 """
 
 import contextlib
@@ -14,10 +14,12 @@ import iDEA
 import numpy as np
 import pandas as pd
 from contenders import forget_surveys
-from measure import alone
+from measure import alone, check, converged_energies
+from size import FULL, Size
 from threadpoolctl import threadpool_limits
 
 from softiga import Shape, System, solve
+from softiga_studies.validation import sine_cube, written_out
 
 _GAUSSIAN, _REPULSION = Shape("gaussian"), Shape("contact", -1)
 _REPEATS, _LONG = 5, 5.0  # a call that takes longer than so many seconds is not repeated
@@ -39,22 +41,24 @@ def _trapped_fermions() -> System:
     return System([1, 1, 1], pairs, "fermion", [1, 2], external=Shape("harmonic"))
 
 
+_BOSONS = "four Gaussian bosons"
 SOLVES = {
-    "four Gaussian bosons": (System([1] * 4, {}, "boson", potential=_GAUSSIAN), 1, 1e-8),
+    _BOSONS: (System([1] * 4, {}, "boson", potential=_GAUSSIAN), 1, 1e-8),
     "2 + 1 trapped fermions": (_trapped_fermions(), 1, 1e-8),
     "1D lithium": (atom("uud"), 1, 1e-8),
     "masses 1, 2, 3, 4": (System([1, 2, 3, 4], potential=_GAUSSIAN), 1, 1e-6),
     "masses 1, 2, 3, 4, all states": (System([1, 2, 3, 4], potential=_GAUSSIAN), "all", 1e-8),
 }
-# The spins, half-width and points of iDEA's grid. The 300 points are those of its own sample atom.
-# The others are, for their error, the quickest of a scan of boxes and steps.
+# The spins, half-width and points of iDEA's grid, and a round number above its error there. The 300
+# points are those of its own sample atom. The others are, for their error, the quickest of a scan
+# of boxes and steps.
 GRIDS = [
-    ("ud", 9, 46),
-    ("ud", 10, 92),
-    ("ud", 20, 300),
-    ("uud", 10, 41),
-    ("uud", 12, 70),
-    ("uud", 15, 101),
+    ("ud", 9, 46, 1e-6),
+    ("ud", 10, 92, 1e-8),
+    ("ud", 20, 300, 1e-10),
+    ("uud", 10, 41, 1e-4),
+    ("uud", 12, 70, 1e-5),
+    ("uud", 15, 101, 1e-6),
 ]
 
 
@@ -77,16 +81,19 @@ def _timed(function, *arguments) -> tuple[float, float]:
     return function(*arguments), time.perf_counter() - start
 
 
-def beside_idea() -> pd.DataFrame:
+def beside_idea(size: Size) -> pd.DataFrame:
     """softiga is asked for the error that iDEA turns out to have. They take turns."""
-    rows = []
+    rows, grids = [], size.cases(GRIDS)
     with threadpool_limits(1):
-        exact = {spins: _by_softiga(spins, 1e-11) for spins in ("ud", "uud")}
-        for spins, *grid in GRIDS:
-            for _ in range(_REPEATS):
-                energy, seconds = _timed(by_idea, spins, *grid)
-                ours = _timed(_by_softiga, spins, error := abs(energy - exact[spins]))[1]
-                rows.append([spins, grid[1], error, seconds, ours])
+        exact = {spins: _by_softiga(spins, 1e-11) for spins in {grid[0] for grid in grids}}
+        for spins, half_width, points, allowed in grids:
+            for _ in size.repeats(_REPEATS):
+                energy, seconds = _timed(by_idea, spins, half_width, points)
+                check(f"iDEA, {spins} on {points} points", energy, exact[spins], allowed)
+                error = abs(energy - exact[spins])
+                our_energy, our_seconds = _timed(_by_softiga, spins, error)
+                check(f"softiga, {spins} to {error:.0e}", our_energy, exact[spins], error)
+                rows.append([spins, points, error, seconds, our_seconds])
                 if seconds > _LONG:
                     break
     frame = pd.DataFrame(rows, columns=["spins", "points", "error", "idea", "softiga"])
@@ -94,23 +101,33 @@ def beside_idea() -> pd.DataFrame:
     return frame.assign(ratio=frame["idea"] / frame["softiga"])
 
 
-def by_tolerance() -> pd.DataFrame:
+def _check_the_bosons(energies: np.ndarray) -> None:
+    """Compare the four bosons with a coarse sine basis, which shares no code with the solver."""
+    system = SOLVES[_BOSONS][0]
+    answer = sine_cube.levels(system.masses, written_out.pairs(system), 1, [6, 6, 6], 0.45)
+    check(_BOSONS, energies, answer, 1e-5)  # that basis is off by 4e-6
+
+
+def by_tolerance(size: Size) -> pd.DataFrame:
     """Each a first call in a new process, on one thread and on two."""
-    runs = [
-        {"case": name, "threads": threads}
-        | alone(threads, solve, system, states=states, tolerance=tolerance)
-        for _ in range(3)
-        for name, (system, states, tolerance) in SOLVES.items()
-        for threads in (1, 2)
-    ]
+    runs, energies = [], {}
+    for _ in size.repeats(3):
+        for name, (system, states, tolerance) in size.cases(SOLVES.items()):
+            for threads in (1, 2):
+                call = alone(
+                    threads, converged_energies, system, states=states, tolerance=tolerance
+                )
+                energies[name] = call.energies
+                runs.append({"case": name, "threads": threads} | call.costs)
+    _check_the_bosons(energies[_BOSONS])
     return pd.DataFrame(runs).groupby(["case", "threads"], sort=False).median().reset_index()
 
 
-def tables() -> Iterator[tuple[str, pd.DataFrame]]:
-    yield "four_bodies", by_tolerance()
-    yield "idea", beside_idea()
+def tables(size: Size) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "four_bodies", by_tolerance(size)
+    yield "idea", beside_idea(size)
 
 
 if __name__ == "__main__":
-    for _, table in tables():
+    for _, table in tables(FULL):
         print(table.to_string(index=False, float_format="{:.3g}".format), end="\n\n", flush=True)

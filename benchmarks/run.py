@@ -1,11 +1,14 @@
 """Measure everything that docs/benchmarks.md states. The machine should be otherwise idle.
 
-    python benchmarks/run.py
+    make benchmark
 
 The tables are printed and written to results/benchmark/, and the plot to figures/benchmark.png.
+With --smallest, each part runs once on its first cases, and writes to results/benchmark_smallest/.
 """
 
+import argparse
 import json
+from functools import partial
 from pathlib import Path
 
 import four_bodies
@@ -16,6 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 from measure import both_methods, fragility, large_solves, race
 from overhead import overheads
+from size import Size
 from tune import SETTINGS
 
 from softiga_studies.plots import style
@@ -53,7 +57,8 @@ def ratios(races: pd.DataFrame, large: pd.DataFrame, workflow: pd.DataFrame) -> 
     times = races.groupby(["work", "contender"])["seconds"].last()
     ours = times[:, "softiga, by tolerance"]
     serial = large[large["threads"] == 1].set_index("case")
-    growth = serial.loc["1000 x 1000"] / serial.loc["316 x 316"]
+    *_, coarser, finest = (case for case in serial.index if " x " in case)
+    growth = serial.loc[finest] / serial.loc[coarser]
     jobs = workflow.set_index("case")["seconds"]
     values = {
         **{
@@ -61,33 +66,42 @@ def ratios(races: pd.DataFrame, large: pd.DataFrame, workflow: pd.DataFrame) -> 
             for (work, name), time in times.items()
             if name != "softiga, by tolerance"
         },
-        "1000 / 316, time": growth["seconds"],
-        "1000 / 316, memory": growth["added_mb"],
+        f"{finest} / {coarser}, time": growth["seconds"],
+        f"{finest} / {coarser}, memory": growth["added_mb"],
         "replication / bare jobs": jobs["replication"] / jobs["replication, bare jobs"],
-        "sweep less start-up / bare solves": (jobs["sweep of 1000"] - jobs["sweep of 1"])
-        / jobs["1000 bare solves"],
+        "sweep less start-up / bare solves": (jobs["sweep"] - jobs["sweep of one point"])
+        / jobs["bare solves"],
     }
     return pd.DataFrame(values.items(), columns=["comparison", "ratio"])
 
 
-def kept(name: str, frame: pd.DataFrame) -> pd.DataFrame:
-    frame.to_csv(ROOT / "results/benchmark" / f"{name}.csv", index=False)
+def _kept(folder: Path, name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    frame.to_csv(folder / f"{name}.csv", index=False)
     print(frame.to_string(index=False, float_format="{:.3g}".format), end="\n\n", flush=True)
     return frame
 
 
-def main() -> None:
-    for folder in ("results/benchmark", "figures"):
-        (ROOT / folder).mkdir(parents=True, exist_ok=True)
+def main(size: Size) -> None:
+    folder, picture = ROOT / "results/benchmark", ROOT / "figures/benchmark.png"
+    if size.smallest:  # its times must not replace measured ones
+        folder = ROOT / "results/benchmark_smallest"
+        picture = folder / picture.name
+    for place in (folder, picture.parent):
+        place.mkdir(parents=True, exist_ok=True)
+    kept = partial(_kept, folder)
     ladders = json.loads(SETTINGS.read_text())
-    races = kept("races", pd.concat([race(key, ladders[key]) for key in WORKS]))
-    style.save(lambda: draw(races), ROOT / "figures/benchmark.png")
+    races = kept("races", pd.concat([race(key, ladders[key], size) for key in WORKS]))
+    style.save(lambda: draw(races), picture)
     kept("fragility", fragility(ladders))
-    kept("methods", both_methods())
-    for name, frame in (*four_bodies.tables(), *three_in_space.tables()):
+    kept("methods", both_methods(size))
+    for name, frame in (*four_bodies.tables(size), *three_in_space.tables(size)):
         kept(name, frame)
-    kept("ratios", ratios(races, kept("large", large_solves()), kept("workflow", overheads())))
+    large = kept("large", large_solves(size))
+    workflow = kept("workflow", overheads(size))
+    kept("ratios", ratios(races, large, workflow))
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description="Run the benchmark.")
+    parser.add_argument("--smallest", action="store_true", help="only check that every part works")
+    main(Size(parser.parse_args().smallest))

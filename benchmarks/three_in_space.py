@@ -1,15 +1,16 @@
 """Three bodies in 2D and 3D: solves by tolerance, with their true errors.
 
-    python benchmarks/three_in_space.py
+    PYTHONPATH=.venv/peers python benchmarks/three_in_space.py
 
-That runs just this part of the benchmark.
+That runs just this part of the benchmark, after `make peers`.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from measure import alone
+from measure import alone, check, converged_energies
+from size import FULL, Size
 
 from softiga import solve
 from softiga_studies.validation import spatial_problems as problems
@@ -33,26 +34,29 @@ SOLVES = {
 _REPEATS, _LONG = 3, 20.0  # a call that takes longer than so many seconds is not repeated
 
 
-def by_tolerance() -> pd.DataFrame:
+def by_tolerance(size: Size) -> pd.DataFrame:
     """Each a first call in a new process, on one thread. `error` is against the answer."""
     rows = []
-    for name, (problem, states, tolerance) in SOLVES.items():
+    for name, (problem, states, tolerance) in size.cases(SOLVES.items()):
         case, keywords = _CASES[problem], {"states": states, "tolerance": tolerance}
-        runs = [alone(1, solve, case.system, **keywords)]
-        if runs[0]["seconds"] < _LONG:
-            runs += [alone(1, solve, case.system, **keywords) for _ in range(_REPEATS - 1)]
+        runs = []
+        for _ in size.repeats(_REPEATS):
+            runs.append(alone(1, converged_energies, case.system, **keywords).costs)
+            if runs[0]["seconds"] > _LONG:
+                break
         result, (answer, _) = solve(case.system, **keywords), case.answer()
         known = min(len(answer), len(result.energies))
+        check(name, result.energies[:known], answer[:known], tolerance)
         error = np.abs(result.energies[:known] - answer[:known]).max()
         found = {"states": len(result.energies), "bar": result.errors.max(), "error": error}
         rows.append({"case": name, **found, **pd.DataFrame(runs).median()})
     return pd.DataFrame(rows)
 
 
-def tables() -> Iterator[tuple[str, pd.DataFrame]]:
-    yield "three_in_space", by_tolerance()
+def tables(size: Size) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "three_in_space", by_tolerance(size)
 
 
 if __name__ == "__main__":
-    for _, table in tables():
+    for _, table in tables(FULL):
         print(table.to_string(index=False, float_format="{:.3g}".format), flush=True)

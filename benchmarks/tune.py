@@ -1,10 +1,10 @@
 """Search for each contender's quickest settings at each accuracy, and rewrite settings.json.
 
-    python benchmarks/tune.py [SECONDS [WORD]]
+    PYTHONPATH=.venv/peers python benchmarks/tune.py [SECONDS [WORD [FILE]]]
 
 All contenders get the same seeded random search, for SECONDS at each accuracy, from the settings
 that are stored. With a WORD, only those whose name holds it are tuned. A solve by tolerance has
-nothing to tune: it is asked for the accuracy.
+nothing to tune: it is asked for the accuracy. With a FILE, that is rewritten and not settings.json.
 """
 
 import json
@@ -60,17 +60,18 @@ def tuned(work: Work, name: str, settings: dict, accuracy: float, seconds: float
     return settings
 
 
-def main(seconds: str = "60", word: str = "") -> None:
-    for key, contenders in json.loads(SETTINGS.read_text()).items():
+def main(seconds: str = "60", word: str = "", file: str | Path = SETTINGS) -> None:
+    path = Path(file)
+    for key, contenders in json.loads(path.read_text()).items():
         for name, ladder in contenders.items():
             if word not in f"{key} {name}" or "tolerance" in name:
                 continue
             steps = zip(ladder, WORKS[key].accuracies, strict=True)
             ladder = [tuned(WORKS[key], name, start, aim, float(seconds)) for start, aim in steps]
-            stored = json.loads(SETTINGS.read_text())
+            stored = json.loads(path.read_text())
             stored[key][name] = ladder
             text = json.dumps(stored, indent=1)
-            SETTINGS.write_text(text.replace("\n    ", " ").replace("\n   }", " }") + "\n")
+            path.write_text(text.replace("\n    ", " ").replace("\n   }", " }") + "\n")
 
 
 if __name__ == "__main__":
