@@ -121,6 +121,13 @@ def test_four_bodies_have_smooth_curves_that_keep_the_cusp_of_a_contact():
     assert slope / pairs[peak] == pytest.approx(-1, abs=0.1)  # -2 mu g, by the contact's condition
 
 
+def test_the_legend_tells_of_a_density_that_is_off_the_scale():
+    atom = System([1, 1836], charges=[-1, 1], dimension=3)
+    panels = {axes.get_ylabel(): axes for axes in solve(atom, states=1).plot().axes}
+    names = [text.get_text() for text in panels["density"].get_legend().get_texts()]
+    assert names == ["1", "2 (off scale)"]
+
+
 def test_a_kink_is_found_where_no_first_point_lies_and_at_little_cost():
     asked = []
 

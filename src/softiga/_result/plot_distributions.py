@@ -116,6 +116,9 @@ def _draw_curves(
         peaks.append(values.max())
         visible += x[values > _VISIBLE * values.max()].tolist()
     top = max(peak for peak in peaks if peak <= _SPIKE * min(peaks))
+    for curve, peak in zip(axes.lines, peaks, strict=True):
+        if peak > top:  # so narrow a spike may hide behind the frame
+            curve.set_label(f"{curve.get_label()} (off scale)")
     room = 1.05  # and more for each row of the legend
     if result.system.bodies > 1:
         look = {"frameon": False, "fontsize": 7, "columnspacing": 1, "borderaxespad": 0.2}
