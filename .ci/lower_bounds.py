@@ -5,6 +5,7 @@
 Their energies must agree within the error bars. The oldest libraries have wheels for Python 3.11.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -35,7 +36,9 @@ def oldest_versions() -> list[str]:
 
 
 def solve_examples(python: Path, folder: Path) -> None:
-    subprocess.run([python, ROOT / ".ci/solve_examples.py", folder], check=True)
+    """Solve on one thread, since the two sets of versions run side by side."""
+    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run([python, ROOT / ".ci/solve_examples.py", folder], env=variables, check=True)
 
 
 def solve_with_oldest(environment: Path, folder: Path) -> None:
