@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from softiga import Formula, Problem, Shape, System, solve
+from softiga import Discretization, Formula, Problem, Shape, System, solve
 from softiga._result.plot_curves import smooth_curve
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -119,6 +119,13 @@ def test_four_bodies_have_smooth_curves_that_keep_the_cusp_of_a_contact():
     slope = (pairs[peak + 1] - pairs[peak]) / x[peak + 1]
     assert x[peak] == 0
     assert slope / pairs[peak] == pytest.approx(-1, abs=0.1)  # -2 mu g, by the contact's condition
+
+
+def test_a_state_on_the_coarsest_mesh_is_drawn_whole():
+    result = solve(System.two_body(Shape("gaussian", 5)), Discretization(1, 2, 3), states=1)
+    panels = {axes.get_ylabel(): axes for axes in result.plot().axes}
+    x, pairs = panels["pair distribution"].lines[0].get_data()
+    assert np.trapezoid(pairs, x) == pytest.approx(1, abs=1e-4)
 
 
 def test_the_legend_tells_of_a_density_that_is_off_the_scale():

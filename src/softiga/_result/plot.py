@@ -14,6 +14,8 @@ from softiga._files import replacing
 from softiga._physics import jacobi
 from softiga._physics.spatial_system import survey_system
 from softiga._physics.surveyed_system import SurveyedSystem
+from softiga._splines.box.discretization import Discretization
+from softiga._splines.box.meshes import axis_nodes
 from softiga._types import Array
 
 from . import plot_distributions, plot_levels, plot_potentials
@@ -56,9 +58,7 @@ def plot(result: Solution, path: Path | None) -> Figure:
     if path:
         check_format(path)
     shown, system = min(len(result.energies), MAX_PANELS), survey_system(result.system)
-    extents = np.empty((0, system.coordinates, 2))
-    if shown and result._wave_functions:
-        extents = result._wave_functions.extents(_TAIL)
+    extents = _extents(result, system.coordinates)
     # The height of each part below the first. A function of three coordinates has no picture.
     for_each_state = 2.5 * math.ceil(shown / COLUMNS)
     parts = {_wave_functions: for_each_state} if system.coordinates < 3 else {}
@@ -78,6 +78,20 @@ def plot(result: Solution, path: Path | None) -> Figure:
         with replacing(path) as draft:
             figure.savefig(draft, dpi=150)
     return figure
+
+
+def _extents(result: Solution, coordinates: int) -> Array:
+    """Find the box that holds each state, in the shape (states, coordinates, 2)."""
+    if not len(result.energies) or not result._wave_functions:
+        return np.empty((0, coordinates, 2))
+    extents = result._wave_functions.extents(_TAIL)
+    if isinstance(result.discretization, Discretization):
+        # A given mesh may be so coarse that a state is still large at the last node that shows it.
+        for axis, nodes in enumerate(axis_nodes(result.discretization, coordinates)):
+            numbers = np.arange(len(nodes))
+            an_element_further = np.interp(extents[:, axis], nodes, numbers) + np.array([-1, 1])
+            extents[:, axis] = np.interp(an_element_further, numbers, nodes)
+    return extents
 
 
 def _levels(axes: Any, result: Solution) -> None:
