@@ -59,5 +59,5 @@ def test_no_energy_below_the_potential_is_returned(monkeypatch):
     means = sampling._lagrange_means
     monkeypatch.setattr(sampling, "_lagrange_means", lambda *given: means(*given) - 3)
     system = System([1] * 3, {}, "boson", external=Formula(f"x^2/2 + {BARRIER}"))
-    with pytest.raises(ConvergenceError, match="false state below the potential"):
+    with pytest.raises(ConvergenceError, match="binds a state below the potential"):
         solve(system, states=1, tolerance=1e-2)

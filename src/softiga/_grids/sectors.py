@@ -135,12 +135,22 @@ class Search:
         return *ritz_pairs(sector, block, far_above), block
 
     def _lower_top(self, bounds: list[Array]) -> None:
+        self._check_above_the_floor(bounds)
         self.top = ceiling(bounds, self.count, self._floor, self.cutoff, MARGIN)
         if not np.isfinite(self.top):
             raise Unsuited("more states are asked for than its first grid shows")
         sought = sum(np.count_nonzero(values < self.top) for values in bounds)
         check_number_of_states(int(sought), self.count)
         check_memory(int(sought), self.sectors[0].size, self.room)
+
+    def _check_above_the_floor(self, bounds: list[Array]) -> None:
+        """Refuse a grid that has a state below the lower bound of the potential.
+
+        Plain values at the nodes cannot give one. But the average of a step dips below the minimum
+        at some nodes, and nothing but their kinetic energy keeps states out of those dips.
+        """
+        if self.goal.breakup.system.stepped and (np.concatenate(bounds) < self._floor).any():
+            raise Unsuited("the grid cannot follow a step, and binds a state below the potential")
 
     def _converge(self) -> None:
         def converge(subspace: Subspace) -> None:

@@ -10,7 +10,6 @@ from softiga._errors import check_number_of_states
 from softiga._grids import sectors
 from softiga._grids.sectors import Found, Search, merged
 from softiga._method import AdaptedMesh, Allowance, ErrorTerms, Unsuited, WaveFunctions
-from softiga._physics.breakup import Breakup
 from softiga._types import Array
 
 from .judgement import Judgement
@@ -55,8 +54,6 @@ class Level(ABC, Generic[S]):
         self._found = [sector.labelled(f) for sector, f in zip(self._sectors, found, strict=True)]
         self.states, order = merged(self._found)
         check_number_of_states(len(order), goal.count)
-        if task.rough:
-            _check_above_the_floor(self.states.energies, goal.breakup)
         owned = [(s, v) for s, f in zip(self._sectors, self._found, strict=True) for v in f.vectors]
         self._vectors = [owned[n] for n in order]
         self._counted: bool = counted or bool(coarser and self._confirms(coarser, search))
@@ -146,13 +143,3 @@ class Level(ABC, Generic[S]):
         if self._counted and len(energies):
             return float(energies[: goal.count][-1])
         return self._energy if self.sought is None else self.sought
-
-
-def _check_above_the_floor(energies: Array, breakup: Breakup) -> None:
-    """Refuse a level that has a state below the lower bound of the potential.
-
-    The average of a step dips below the potential's minimum at some nodes. The kinetic energy
-    should keep states out of those dips, but unlike with plain values at the nodes, that is no law.
-    """
-    if len(energies) and energies[0] < breakup.floor_of(range(breakup.system.bodies)):
-        raise Unsuited("the grid cannot follow a step, and binds a false state below the potential")
