@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from softiga import Formula, InputError, Problem, Shape, System, Table, read_yaml
+from softiga import Formula, InputError, Problem, Shape, System, Table, read_yaml, solve
 from softiga._io.cli import main
 
 UNITS = {"energy": "eV", "length": "angstrom", "mass": "electron"}
@@ -100,6 +100,29 @@ def test_the_library_takes_no_map_or_set_for_a_list(folder, given):
         System([1], domain=given)
     with pytest.raises(InputError, match="charges must list"):
         System([1, 1], charges=given, dimension=3)
+
+
+@pytest.mark.parametrize(
+    "potential",
+    [
+        Formula("-3*sech(x)^2 + tiny", parameters={"tiny": 1e-300}),
+        [Shape("poschl_teller", 3), Shape("gaussian", 1e-200), Shape("contact", 1e-40)],
+    ],
+)
+def test_a_negligible_part_may_be_as_small_as_it_likes(potential):
+    assert solve(System([1], potential=potential)).energies == pytest.approx([-2, -0.5], abs=1e-8)
+
+
+@pytest.mark.parametrize("width", [1e-70, 1e70])
+def test_a_smooth_shape_on_the_whole_line_takes_any_unit_of_length(width):
+    system = System([1], potential=Shape("poschl_teller", 3 / width**2, width))
+    result = solve(system, tolerance=1e-8 / width**2)
+    assert result.energies * width**2 == pytest.approx([-2, -0.5], abs=1e-8)
+
+
+def test_a_formula_whose_states_are_too_small_is_refused():
+    with pytest.raises(InputError, match="change the unit of length"):
+        solve(System([1], potential=Formula("1e300*x^2")), states=1)
 
 
 def test_a_well_whose_levels_would_be_lost_in_its_depth_is_refused():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from softiga._method import Goal
+from softiga._method import Goal, Unsuited
 from softiga._types import EPSILON, Array
 
 ROUND_OFF = 16 * EPSILON  # of the terms of an energy
@@ -24,6 +24,8 @@ _SPARE_DECAYS = 3  # of the weight, past what is needed, so that one move is eno
 def first_exponent(goal: Goal[Any], energy: float) -> float:
     """For states that have about that kinetic energy."""
     aim = _FIRST_SHARE * min(goal.tolerance, goal.search_depth or math.inf)
+    if not (energy > 0 and aim > 0):
+        raise Unsuited("its energies underflow")
     return min(max(math.log(energy / aim), _LEAST_EXPONENT), _MOST_EXPONENT)
 
 

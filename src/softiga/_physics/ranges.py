@@ -18,6 +18,10 @@ from .potentials.table import Table
 from .space import Space
 
 LENGTHS = (1e-30, 1e30)  # the survey of a wall or of r = 0 looks no further
+_LENGTHS_ON_A_LINE = (
+    1e-72,
+    1e72,
+)  # there a shape is surveyed at width 1; its fourth power must fit
 _PARAMETERS = (1e-200, 1e200)  # C12 in SI units is about 1e-134
 _FARTHEST_CENTER = 1e13  # widths; past it, x keeps under three digits across the well
 _LONGEST_SCATTERING = 1e25  # widths; on a line it takes a well near the weakest that is tried
@@ -78,16 +82,18 @@ def _is_whole(number: float) -> bool:
 
 def check_coulomb(force: Shape, kappa: float) -> None:
     """Refuse the force between two charges if its states would be too small or too large."""
-    _check_size_of_states("charges", force, kappa)
+    _check_size_of_states("charges", force, kappa, LENGTHS)
 
 
-def check_term(term: Potential, kappa: float, space: Space) -> None:
-    """Refuse a shape, formula or table whose numbers are out of range."""
+def check_term(term: Potential, kappa: float, space: Space, *, is_alone: bool) -> None:
+    """Refuse a shape, formula or table whose numbers are out of range.
+
+    A shape that is not alone in its potential may be as faint as it likes.
+    """
     if isinstance(term, Shape):
-        _check_shape(term, kappa, space)
+        _check_shape(term, kappa, space, is_alone)
     elif isinstance(term, Formula):
-        for name, value in parameters_as_written(term).items():
-            _check_size(f"parameters: {name}", value, _PARAMETERS)
+        _check_parameters(term)
         for point in term.breakpoints:
             _check_size("each of breakpoints", point, LENGTHS)
     elif isinstance(term, Table):
@@ -100,15 +106,29 @@ def check_term(term: Potential, kappa: float, space: Space) -> None:
         )
 
 
-def _check_shape(shape: Shape, kappa: float, space: Space) -> None:
-    _check_size("width", shape.width, LENGTHS)
+def _check_parameters(formula: Formula) -> None:
+    """Refuse a huge parameter, or a tiny one if V is tiny too; it may just keep a part from 0."""
+    least, most = _PARAMETERS
+    for name, value in parameters_as_written(formula).items():
+        if 0 < abs(value) < least:
+            x = np.outer([-1, 1], np.geomspace(*LENGTHS, 121))
+            if (np.abs(formula(x)) > least).any():
+                continue
+        _check_size(f"parameters: {name}", value, (least, most))
+
+
+def _check_shape(shape: Shape, kappa: float, space: Space, is_alone: bool) -> None:
+    is_plain = is_alone and not space.bounded and shape.scattering_length is None
+    shortest, longest = _LENGTHS_ON_A_LINE if is_plain else LENGTHS
+    _check_size("width", shape.width, (shortest, longest))
     size = shape.width
     if shape.scattering_length is not None:
         _check_scattering_length(shape, shape.scattering_length)
     elif shape.beta and shape.name in _SIZE_EXPONENTS:
-        size = _check_size_of_states("beta and width", shape, kappa)
+        sizes = shortest, longest if is_alone else math.inf
+        size = _check_size_of_states("beta and width", shape, kappa, sizes)
     else:
-        _check_depth(shape, kappa, space)
+        _check_depth(shape, kappa, space, _FAINTEST if is_alone else 0.0)
     farthest = LENGTHS[1] if shape.name == "contact" else _FARTHEST_CENTER * size
     if abs(shape.center) > farthest:
         raise InputError(
@@ -136,7 +156,7 @@ def _check_scattering_length(shape: Shape, length: float) -> None:
         )
 
 
-def _check_depth(shape: Shape, kappa: float, space: Space) -> None:
+def _check_depth(shape: Shape, kappa: float, space: Space, least: float) -> None:
     unit = kappa / min(shape.width, space.high - space.low) ** 2
     if shape.beta < 0:
         most = _HIGHEST_BARRIER
@@ -144,21 +164,23 @@ def _check_depth(shape: Shape, kappa: float, space: Space) -> None:
         most = _DEEPEST_SQUARE_WELL
     else:
         most = _DEEPEST_WELL
-    _check_size("for this width and mass, beta", shape.beta, (_FAINTEST * unit, most * unit))
+    _check_size("for this width and mass, beta", shape.beta, (least * unit, most * unit))
 
 
-def _check_size_of_states(keys: str, shape: Shape, kappa: float) -> float:
+def _check_size_of_states(
+    keys: str, shape: Shape, kappa: float, limits: tuple[float, float]
+) -> float:
     """Return the size of the states of a shape that has no length of its own, or refuse it."""
     log_width = math.log10(shape.width)
     log_depth = math.log10(abs(shape.beta)) + 2 * log_width - math.log10(kappa)
     log_size = log_width - _SIZE_EXPONENTS[shape.name] * log_depth
-    shortest, longest = LENGTHS
+    shortest, longest = limits
     if not math.log10(shortest) <= log_size <= math.log10(longest):
         raise InputError(
             f"with these masses, {keys} give states of a size of about 1e{log_size:.0f}, and the "
             f"limits are {shortest:g} and {longest:g}: check the units"
         )
-    return 10**log_size
+    return 10 ** min(log_size, math.log10(_LENGTHS_ON_A_LINE[1]))
 
 
 def _check_size(name: str, value: float, limits: tuple[float, float]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from softiga._errors import InputError
 from softiga._physics.potentials.sampling import sample_finite
 from softiga._physics.potentials.shapes import Shape
+from softiga._physics.ranges import LENGTHS
 from softiga._types import Array, Potential
 
 from .contacts import split_off_contacts, with_contacts
@@ -92,6 +93,10 @@ def _sampled(
         (wall, math.inf) if math.isfinite(wall) else tail(potential, side * outward, kappa, unit)
         for side, wall in zip((-1, 1), walls, strict=True)
     )
+    if high - low < LENGTHS[0]:
+        raise InputError(
+            f"its walls are under the limit of {LENGTHS[0]:g} apart: change the unit of length"
+        )
     limits, landmarks = (left, right), landmarks[(landmarks > low) & (landmarks < high)]
     declared, seams = _clear_of(walls, declared, 0), _clear_of(walls, seams, 0)
     ends = np.array([wall for wall in walls if math.isfinite(wall)])
