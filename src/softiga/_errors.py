@@ -16,6 +16,17 @@ class InputError(ValueError):
     """The problem cannot be solved as posed. The message names the cause."""
 
 
+class AvoidableError(InputError):
+    """A potential is bad in a part of space, which walls could keep out.
+
+    Only one coordinate can have walls, so a `System` of more words it `without_walls`.
+    """
+
+    def __init__(self, with_walls: str, without_walls: str) -> None:
+        super().__init__(with_walls)
+        self.without_walls = without_walls
+
+
 class ConvergenceError(RuntimeError):
     """The numerics gave up, so there are no energies to return."""
 

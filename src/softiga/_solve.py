@@ -30,9 +30,7 @@ from ._grids.nodal.method import Nodal
 from ._grids.orderings.states import OrderedStates
 from ._grids.perimetric.states import states_for
 from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
-from ._physics.potentials.formula import Formula
-from ._physics.potentials.sums import terms
-from ._physics.potentials.table import Table
+from ._physics.readings import readings
 from ._physics.spatial_system import SpatialSystem, survey_system
 from ._physics.surveyed_system import SurveyedSystem, radial_labels
 from ._physics.system import System
@@ -50,7 +48,7 @@ def _reporting_breakdowns() -> Iterator[None]:
     """Turn a failure deep in the linear algebra into the error that `solve` promises."""
     try:
         yield
-    except (np.linalg.LinAlgError, OverflowError) as error:
+    except (np.linalg.LinAlgError, ArithmeticError) as error:
         raise ConvergenceError(
             f"the numerics broke down ({error}): choose units of length and energy that bring the "
             "numbers of this problem nearer to 1"
@@ -226,10 +224,7 @@ def _reviewed(system: System, spectrum: Spectrum, count: int | None, tolerance: 
     found, notices = len(spectrum.states.energies), spectrum.notices
     if count and found < count and spectrum.converged and spectrum.searched_to is not None:
         notices = (f"{count} states were asked for, and the system has {found} bound.", *notices)
-    parts = (term for v in system._potentials.values() for term in terms(v))
-    read = (term for term in parts if isinstance(term, Formula | Table))
-    remarks = dict.fromkeys(remark for v in read for remark in v._remarks)
-    notices = (*notices, *remarks)
+    notices = (*notices, *readings(system))
     return replace(spectrum, notices=notices) if notices else spectrum
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import special
 
 from softiga import Discretization, Shape, System, load
 from softiga_studies import config, parquet
@@ -139,3 +140,11 @@ def test_a_heavy_pair_keeps_its_coordinates():
     assert result.expectation("1/r", (1, 3)) - attraction == pytest.approx(
         result.potential, abs=1e-5
     )
+
+
+def test_a_function_keeps_its_scattering_length():
+    """That of -l (l + 1) sech^2(x) / 2 is (pi / 2) cot(pi l / 2) + digamma(l + 1) + gamma."""
+    result, index = load(DATA / "result_7_function.npz"), (np.sqrt(17) - 1) / 2
+    exact = np.pi / 2 / np.tan(np.pi * index / 2) + special.digamma(index + 1) + np.euler_gamma
+    length, error, *_ = result.scattering()
+    assert abs(length - exact) <= error < 1e-11 and result.system.pairs[1, 2].mirror

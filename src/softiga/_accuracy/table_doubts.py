@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from softiga._errors import InputError
 from softiga._physics.breakup import Breakup
 from softiga._physics.potentials.sums import terms
 from softiga._physics.potentials.table import Table
@@ -69,7 +70,7 @@ def _on_held_ends(
     for end, shifts in zip(ends(table), _shifts(spectrum, pairs, ends(table)), strict=True):
         sets_threshold = _sets_threshold(spectrum.breakup, pairs, end, tolerance)
         if (shifts > tolerance).any() or (sets_threshold and whole):
-            yield _warning(name, end, shifts, sets_threshold, tolerance)
+            yield f"{_warning(name, end, shifts, sets_threshold, tolerance)} {_advice(table, end)}"
         elif sets_threshold:
             yield (
                 f"The threshold is only as good as the last row of {name}, at x = {end.x:g}. "
@@ -142,10 +143,26 @@ def _warning(
     return (
         f"{WARNING} {name} stops at its {side} end, x = {end.x:g}, while V is still "
         f"{'rising' if end.change > 0 else 'falling'}. V is held at {end.value:.6g} for "
-        f"x {sign} {end.x:g}, which {' and '.join(effects)}. The list of states may be incomplete. "
-        "Extend the table, or continue a molecular curve with extrapolation: physical; or, if V is "
-        "truly flat there, repeat that value in one more row."
+        f"x {sign} {end.x:g}, which {' and '.join(effects)}. The list of states may be incomplete."
     )
+
+
+def _advice(table: Table, end: TableEnd) -> str:
+    physical = ", or continue a molecular curve with extrapolation: physical"
+    return (
+        f"Extend the table{physical if _can_be_continued(table, end) else ''}; or, if V is truly "
+        "flat there, repeat that value in one more row."
+    )
+
+
+def _can_be_continued(table: Table, end: TableEnd) -> bool:
+    """Tell whether `extrapolation: physical` takes the table, and continues that end of it."""
+    try:
+        continued = replace(table, extrapolation="physical")
+        continued(0.0)
+    except InputError:
+        return False
+    return end.side > 0 or bool(table.mirror) or continued._wall is not None
 
 
 def _moved(shifts: Array, tolerance: float) -> str:

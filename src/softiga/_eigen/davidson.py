@@ -46,7 +46,7 @@ class Davidson:
         if info or not np.isfinite(weights).all():
             raise ConvergenceError(
                 "the eigen-solver broke down, as it does when numbers overflow: choose units that "
-                "bring them nearer to 1, or lower the degree"
+                "bring them nearer to 1, or on a given mesh lower the degree"
             )
         independent = np.flatnonzero(weights > 1e-9)[: self.pencil.size - used]
         if not len(independent):
@@ -84,7 +84,7 @@ class Davidson:
         if len(self.values) < count:
             raise ConvergenceError(
                 "the eigen-solver's start vectors are linearly dependent: write a very steep wall "
-                "as a step, or lower the degree"
+                "as a step, or on a given mesh lower the degree"
             )
         settled = np.full(count, np.nan)
         settled[: len(self._settled)] = self._settled[:count]

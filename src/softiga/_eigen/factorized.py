@@ -78,7 +78,10 @@ def _whole_spectrum(pencil: Pencil) -> Eigenpairs:
     shift = pencil.floor - 1e-3 * abs(pencil.floor)
     inverses, vectors, info = lapack.dsygvd(mass, hamiltonian - shift * mass)
     if info:
-        raise ConvergenceError("the matrices are too ill-conditioned: lower the degree or grading")
+        raise ConvergenceError(
+            "the matrices are too ill-conditioned: on a given mesh, lower the degree or grading; "
+            "else widen the narrowest feature of the potentials"
+        )
     kept = np.flatnonzero(inverses > 0)[::-1]
     return Eigenpairs(shift + 1 / inverses[kept], (vectors[:, kept] / np.sqrt(inverses[kept])).T)
 
@@ -160,5 +163,5 @@ class _Search(Davidson):
                 self._seed(factor, len(missing) or 1, number)
         raise ConvergenceError(
             f"the eigen-solver did not find all {number} states that lie below {top:.6g}: "
-            "ask for fewer states or a looser tolerance, or lower the degree"
+            "ask for fewer states; on a given mesh, lower the degree, and else loosen the tolerance"
         )

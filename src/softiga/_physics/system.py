@@ -8,7 +8,15 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field
 from functools import cached_property
 from typing import Any, TypeGuard
 
-from softiga._errors import InputError, finite, finite_or_infinite, is_list, positive, whole
+from softiga._errors import (
+    AvoidableError,
+    InputError,
+    finite,
+    finite_or_infinite,
+    is_list,
+    positive,
+    whole,
+)
 from softiga._types import Pair, Potential
 
 from . import ranges
@@ -109,7 +117,10 @@ class System:
                 f"not {count}"
             )
         if self.domain is not None and (self._spatial or self._space.bounded):
-            raise InputError(f"domain is for the one coordinate of one or two bodies, not {count}")
+            raise InputError(
+                f"domain is for the one coordinate of one or two bodies, not {count}: write the "
+                "walls as a steep potential, such as x^20"
+            )
         if self.angular_momentum:
             raise InputError(
                 f"angular_momentum {self.angular_momentum} is for one or two free bodies, not "
@@ -171,7 +182,7 @@ class System:
         parts = [in_units(t, self.units) if isinstance(t, Table) else t for t in terms(potential)]
         for n, term in enumerate(parts):
             if check_ranges:
-                ranges.check_term(term, self._kappa(pair), self._space)
+                ranges.check_term(term, self._kappa(pair), self._space, is_alone=len(parts) == 1)
             if _awaits_depth(term):
                 others = [*parts[:n], *parts[n + 1 :], *self._coulomb(pair)]
                 parts[n] = with_scattering_length(term, others, self._kappa(pair), self._space)
@@ -183,7 +194,10 @@ class System:
         try:
             yield
         except InputError as error:
-            raise InputError(f"the potential{self._of(pair)}: {error}") from None
+            cause = str(error)
+            if isinstance(error, AvoidableError) and len(self._masses) > 2:
+                cause = error.without_walls
+            raise InputError(f"the potential{self._of(pair)}: {cause}") from None
 
     def _of(self, pair: Pair) -> str:
         if self.bodies == 1:

@@ -124,7 +124,7 @@ def _fields(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
         keys["potential"] = potential(keys["potential"])
     if keys.get("external"):
         keys["external"] = {i: potential(values) for i, values in keys["external"]}
-    system, mesh = System(**keys), header["discretization"]
+    system, mesh = System(**keys, _stored=True), header["discretization"]
     fields: dict[str, Any] = {"system": system, **{name: header[name] for name in _VALUES}}
     fields |= {name: tuple(header[name]) for name in _TUPLES}
     fields["channel"] = tuple(map(tuple, header.get("channel") or ())) or None

@@ -38,7 +38,9 @@ def problem_in_words(system: System) -> list[str]:
     if system.dimension > 1:
         space.append(f"{system.dimension}D, angular momentum {system.angular_momentum}")
     if system.domain:
-        space.append("domain from {:g} to {:g}".format(*system.domain))
+        coordinate = "r" if system.dimension > 1 else "x" if system.bodies == 1 else "x1 - x2"
+        low, high = system.domain
+        space.append(f"domain from {low:g} to {high:g}, for {coordinate}")
     if system.charges:
         space.append(f"charges {', '.join(f'{charge:g}' for charge in system.charges)}")
     lines += [f"Space: {'; '.join(space)}"] * bool(space)

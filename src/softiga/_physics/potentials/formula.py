@@ -71,6 +71,12 @@ class Formula:
         return landmarks(self._tree, lambda node: partial(_values, self._steps_of(node)))
 
     @property
+    def _names_x(self) -> bool:
+        """Whether the text calls its coordinate x, and not r."""
+        spellings = (name for name, meant in self._meanings.items() if meant == COORDINATE)
+        return any(name.lower() == "x" for name in spellings)
+
+    @property
     def _remarks(self) -> tuple[str, ...]:
         return self._remarks_on_parameters + self._remarks_on_e
 

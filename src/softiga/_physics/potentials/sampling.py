@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from softiga._errors import InputError
+from softiga._errors import AvoidableError, InputError
 from softiga._types import Array, Potential
 
 
@@ -45,7 +45,8 @@ def not_finite(x: float, value: float) -> InputError:
     """The refusal of a potential that has this value at x."""
     keep_out = "keep that point out with domain, or set dimension to 2 or 3 if x is a distance"
     if np.isnan(value):
-        return InputError(f"it is not a number (NaN) at x = {x:.6g}; {keep_out}")
-    return InputError(
-        f"it is singular at x = {x:.6g}; {keep_out}; or soften it, as in 1/sqrt(x^2 + a^2)"
-    )
+        cause = f"it is not a number (NaN) at x = {x:.6g}"
+        define = "give it a value there with where(...), or write abs(x) if x is a distance"
+        return AvoidableError(f"{cause}; {keep_out}", f"{cause}; {define}")
+    cause, soften = f"it is singular at x = {x:.6g}", "soften it, as in 1/sqrt(x^2 + a^2)"
+    return AvoidableError(f"{cause}; {keep_out}; or {soften}", f"{cause}; {soften}")

@@ -177,10 +177,11 @@ class Table:
 
     def __call__(self, x: ArrayLike) -> Array:
         rows, x = self._rows[0], np.asarray(x, dtype=float)
+        if self.mirror:  # so it is even to the last digit, as the interpolant is not
+            x = np.abs(x)
         values = self._interpolant(np.asarray(np.clip(x, rows[0], rows[-1])))
         if self._tail:
-            outward = np.abs(x) if self.mirror else x
-            values = np.where(outward > rows[-1], self._tail(outward), values)
+            values = np.where(x > rows[-1], self._tail(x), values)
         return np.where(x < rows[0], self._wall(x), values) if self._wall else values
 
 

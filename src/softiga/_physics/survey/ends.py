@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from softiga._errors import InputError
+from softiga._errors import AvoidableError, InputError
 from softiga._physics.space import Space
 from softiga._types import Array, Potential
 
@@ -130,21 +130,25 @@ def _order(strength: float, power: float | None, space: Space, place: float) -> 
 def _fall_to_the_centre(
     strength: float, square: float, power: float | None, space: Space, place: float
 ) -> InputError:
-    centre, wall = space.is_centre(place), "; if that part is unphysical, let domain keep it out"
+    centre = space.is_centre(place)
     d, where = ("r", "r = 0") if centre else ("d", f"a distance d from x = {place:g}")
     if square == -math.inf:
-        return InputError(
-            f"it falls to the centre: at {where} it attracts as 1/{d}^{power:.3g}, which is past "
-            f"1/{d}^2, so there is no lowest state{wall}"
-        )
+        return _fall(f"at {where} it attracts as 1/{d}^{power:.3g}, which is past 1/{d}^2")
     term = f"it goes as {strength:.6g} hbar^2/(2 mu {d}^2), and the limit is {strength - square:g}"
     if square < -(_LEAST_INDEX**2):
-        return InputError(
-            f"it falls to the centre: at {where} {term}, so there is no lowest state{wall}"
-        )
+        return _fall(f"at {where} {term}")
     radial = "; for the radial equation of 2D, set dimension to 2" * (space.dimension == 1)
     return InputError(
         f"it is too near a fall to the centre to be solved: at {where} {term}{radial}"
+    )
+
+
+def _fall(how: str) -> AvoidableError:
+    cause = (
+        f"it falls to the centre: {how}, so there is no lowest state; if that part is unphysical"
+    )
+    return AvoidableError(
+        f"{cause}, let domain keep it out", f"{cause}, level it off, as with max(r, a) for r"
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from softiga._errors import InputError
+from softiga._errors import AvoidableError
 from softiga._physics.potentials.sampling import not_finite, sample
 from softiga._types import Array, Potential
 
@@ -74,10 +74,11 @@ def clean_ladder(
             if rounded or shielded or _goes_on_alike(clean, whole, kappa):
                 return clean, float(clean.d[-1])
     if ruined:
-        raise InputError(
+        refusal = (
             f"it loses its digits to cancellation near x = {place + side * d[onsets[-1]]:.3g}: "
-            "write that part as a series with where(...), or let the domain end there"
+            "write that part as a series with where(...)"
         )
+        raise AvoidableError(f"{refusal}, or let the domain end there", refusal)
     if count == len(d):
         return whole, 0.0
     if count < _FEWEST or not _overflows(whole, kappa):

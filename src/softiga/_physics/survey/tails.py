@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from softiga._errors import InputError
+from softiga._errors import AvoidableError
 from softiga._physics.potentials.sampling import not_finite, sample
 from softiga._types import Array, Potential
 
 WALL = 1e12  # times the depth, and times the kinetic energy of the room that it leaves
 _ENDLESS = 1e100  # a potential that levels off above this only avoids overflow
 _ROUND_OFF = 1e-14
-_WALLS = "; for one or two bodies, domain can put walls around the part that you mean"
 _LAST = 6  # samples, a hundredfold apart, by which the limit is judged
 _FLAT_OVERFLOW = 20  # units of length, past which exp(x) / (1 + exp(x))^2 may be NaN
 
@@ -37,20 +36,25 @@ def tail(potential: Potential, outward: Array, kappa: float, unit: float) -> tup
         return x[np.flatnonzero(~high)[-1] + 1], np.inf
     if end < len(x):
         if seen[-1] < -WALL and not settled:
-            raise InputError(f"it is not bounded below {side}{_WALLS}")
+            raise _refusal(f"it is not bounded below {side}")
         overflows = np.isnan(values[end]) and spread > 0 and abs(x[end]) > _FLAT_OVERFLOW * unit
         if not (overflows and np.ptp(seen[-_LAST:]) <= _ROUND_OFF * np.ptp(seen)):
             raise not_finite(x[end], values[end])
     elif not settled:
         if not ((steps >= 0).all() or (steps <= 0).all()):
             if np.abs(steps[-2:]).max() > _ROUND_OFF * np.abs(steps).max():
-                raise InputError(
-                    f"it has no limit {side}; it must level off or keep rising{_WALLS}"
-                )
+                raise _refusal(f"it has no limit {side}; it must level off or keep rising")
         elif steps[-1] and abs(steps[-1]) >= 0.9 * abs(steps[-2]):
             if steps[-1] < 0:
-                raise InputError(f"it is not bounded below {side}{_WALLS}")
+                raise _refusal(f"it is not bounded below {side}")
             return x[-1], np.inf
     vanishing = abs(seen[-1]) <= 0.9 * abs(seen[-2])
     small = _ROUND_OFF * (np.ptp(seen) if vanishing else max(-seen.min(), 0))
     return x[end - 1], 0.0 if abs(seen[-1]) <= small else float(seen[-1])
+
+
+def _refusal(cause: str) -> AvoidableError:
+    return AvoidableError(
+        f"{cause}; domain can put walls around the part that you mean",
+        f"{cause}; add a trap that outgrows it, or cut it off with where(...)",
+    )

@@ -57,7 +57,8 @@ def check_room_to_refine(layout: PatchLayout, meshes: Mapping[Ray, RayMesh], deg
         raise InputError(
             f"the coarsest mesh that sees these potentials needs {needed / 1e9:.2g} GB, and "
             f"the limit is {MAX_FACTOR_BYTES / 1e9:g} GB: their features or wavelengths are "
-            "too fine for their extent; ask for fewer states or a looser tolerance"
+            "too fine for their extent; soften the steepest wall or narrowest well, or ask for "
+            "fewer states or a looser tolerance"
         )
 
 

@@ -1,0 +1,47 @@
+"""Notices on inputs that are solved as they are written, but are often meant as something else."""
+
+import math
+from collections.abc import Iterator
+
+from .potentials.formula import Formula
+from .potentials.sums import terms
+from .potentials.table import Table
+from .system import System
+
+
+def readings(system: System) -> tuple[str, ...]:
+    """Say in plain words how each such part of a system was read."""
+    parts = [term for v in system._potentials.values() for term in terms(v)]
+    notices = [*_on_walls(system), *_on_fermions(system)]
+    for term in parts:
+        if isinstance(term, Formula | Table):
+            notices += term._remarks
+        if isinstance(term, Formula) and system.dimension > 1 and term._names_x:
+            notices.append(
+                f"In {system.dimension}D, x in the formula {term.text[:60]!r} is the distance r, "
+                "and not a Cartesian coordinate: the potential is the same in every direction. "
+                "Write r if that is meant."
+            )
+    return tuple(dict.fromkeys(notices))
+
+
+def _on_walls(system: System) -> Iterator[str]:
+    """Two walls around two moving particles look like a box that holds both."""
+    is_a_free_pair = system.bodies == 2 and math.inf not in system.masses
+    if is_a_free_pair and system.domain and all(map(math.isfinite, system.domain)):
+        coordinate = "x1 - x2" if system.dimension == 1 else "r between them"
+        yield (
+            f"The walls of domain act on the distance {coordinate}, and not on each particle: the "
+            "centre of mass is free, and left out. To confine each particle, give external a trap "
+            "in its place, which may be as steep as (x/a)^20."
+        )
+
+
+def _on_fermions(system: System) -> Iterator[str]:
+    """Without fermions the ground state has no node, and so no angular momentum."""
+    words = [system.statistics] if isinstance(system.statistics, str) else system.statistics
+    if system._spatial and "fermion" in words:
+        yield (
+            "Only states of total angular momentum 0 were sought. With fermions, a state of "
+            "another angular momentum may lie lower, or be bound where none of these is."
+        )
