@@ -30,7 +30,7 @@ from ._grids.nodal.method import Nodal
 from ._grids.orderings.states import OrderedStates
 from ._grids.perimetric.states import states_for
 from ._method import METHODS, NO_STATISTICS, STATISTICS_LABELS, AdaptedMesh, Method, Unsuited
-from ._physics.readings import readings
+from ._physics.interpretation import interpretation_notices
 from ._physics.spatial_system import SpatialSystem, survey_system
 from ._physics.surveyed_system import SurveyedSystem, radial_labels
 from ._physics.system import System
@@ -224,7 +224,7 @@ def _reviewed(system: System, spectrum: Spectrum, count: int | None, tolerance: 
     found, notices = len(spectrum.states.energies), spectrum.notices
     if count and found < count and spectrum.converged and spectrum.searched_to is not None:
         notices = (f"{count} states were asked for, and the system has {found} bound.", *notices)
-    notices = (*notices, *readings(system))
+    notices = (*notices, *interpretation_notices(system))
     return replace(spectrum, notices=notices) if notices else spectrum
 
 

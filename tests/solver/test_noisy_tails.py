@@ -22,6 +22,10 @@ def screened_with_its_series(r):
 
 PAIRS = {
     "Keldysh": (lambda r: -screened(r), lambda r: -screened_with_its_series(r), 2, 3),
+    "Keldysh less Coulomb": (
+        lambda r: 3 * (screened(r) - 1 / r), lambda r: 3 * (screened_with_its_series(r) - 1 / r),
+        3, "all",
+    ),
     "a difference of roots": (
         Formula("abs(x) - sqrt(x^2 + 1)"), Formula("-1/(abs(x) + sqrt(x^2 + 1))"), 1, 3,
     ),
@@ -34,6 +38,14 @@ PAIRS = {
     "a staircase": (
         lambda x: 9 * (np.exp(-((1 + x * x) ** -2)) - 1),
         lambda x: 9 * np.expm1(-((1 + x * x) ** -2)), 1, "all",
+    ),
+    "a slow approach to its power": (
+        Formula("-3*(sqrt((r - 50)^4 + 2) - sqrt((r - 50)^4 + 1))/(1 + r^2)"),
+        Formula("-3/(sqrt((r - 50)^4 + 2) + sqrt((r - 50)^4 + 1))/(1 + r^2)"), 3, 1,
+    ),
+    "a limit that rounding loses": (
+        Formula("0.001 + abs(x) - sqrt(x^2 + 1)"), Formula("0.001 - 1/(abs(x) + sqrt(x^2 + 1))"),
+        1, 30,
     ),
     "Morse from its bottom": (
         Formula("300*(1 - exp(-5*(r - 3)))^2 - 300"), Shape("morse", 300, 0.2, 3), 3, "all",
@@ -93,13 +105,15 @@ def test_three_bodies_take_a_noisy_tail():
 
 
 def test_true_features_are_left_as_they_are():
-    """Sums of cores, poles, steps, far wells and terms that cancel near 0 or far out."""
+    """Sums of cores, poles, steps, far wells, cut-off tails and terms that cancel."""
     rows = np.linspace(0, 30, 100)
     parts = [
         lambda r: r**-12, lambda r: r**-6, lambda r: 1 / r, np.log, special.erfc,
         lambda r: np.exp(-r * r), lambda r: np.exp(-((r - 9) ** 2)), lambda r: 1.0 * (r < 1),
         lambda r: np.cos(r) / (1 + r) ** 3, lambda r: (1 - np.exp(-r)) / r**2,
         lambda r: (1 - np.exp(3 - r)) ** 2 - 1, lambda r: ((r + 1e-6) ** -6 - r**-6) * 1e6,
+        lambda r: np.where(r < 50, (1 / (r + 1e-6) - 1 / r) * 1e6, 0),
+        lambda r: np.exp(-r) / (1 - np.exp(-r)),
         lambda r: np.interp(r, rows, np.exp(-rows) + 1e-3 * np.sin(rows**2)),
     ]  # fmt: skip
     random, r, continued = np.random.default_rng(0), np.geomspace(1e-3, 1e9, 3000), 0

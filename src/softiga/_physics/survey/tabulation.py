@@ -12,12 +12,15 @@ from softiga._types import Array, Potential
 
 from .bounded import Ends, survey_within
 from .falloff import tail_points
+from .roughness import NEAR_ZERO
 from .surveyed_potential import SurveyedPotential
 from .surveying import survey
 
 _OF_DEPTH = 1e-9  # the error of the interpolant, over the depth or V itself
 _OF_TAIL = 1e-4  # the same over V - limit, which costs a few dozen rows a decade
 _FADED = 1e-20  # of the depth; a table ends there, or where the survey does
+_SAME_ROW = 1e-12  # relative; points that are nearer differ by round-off
+_LAST_POWER = 8.0  # of a tail; one that falls faster adds nothing to a scattering length
 _NEAREST_ROWS = 1e-9  # relative; the rows stop closing in on a cusp there
 # A step becomes a ramp of this relative half-width, which moves an energy by its square. The mesh
 # for a much steeper one would be ill-conditioned.
@@ -42,7 +45,7 @@ def tabulated(potential: Potential, reach: float, kappa: float, space: Space) ->
         middles = (x[1:] + x[:-1]) / 2
         poor = np.abs(table(middles) - v(middles)) > _allowed_errors(v, middles)
         poor &= ~_on_ramps(v, middles)
-        poor &= np.diff(x) > _NEAREST_ROWS * (np.abs(middles) + 1e-2 * v.unit)
+        poor &= np.diff(x) > _NEAREST_ROWS * (np.abs(middles) + NEAR_ZERO * v.unit)
         if not poor.any() or len(x) + poor.sum() > MAX_ROWS // (2 if v.even else 1):
             return table
         x = np.union1d(x, middles[poor])
@@ -64,7 +67,9 @@ def _first_rows(v: SurveyedPotential, reach: float, ends: Ends) -> Array:
     x = np.union1d(x[~_on_ramps(v, x)], [places - half_widths, places + half_widths])
     if v.even:
         x = np.append(0, x[x > _NEAREST_ROWS * v.unit])
-    return x[np.diff(x, prepend=-np.inf) > 1e-12 * np.abs(x)][:: 1 + len(x) // MAX_ROWS]
+    distinct = x[np.diff(x, prepend=-np.inf) > _SAME_ROW * np.abs(x)]
+    stride = 1 + len(distinct) // MAX_ROWS
+    return distinct[::stride]
 
 
 def _ramps(v: SurveyedPotential) -> tuple[Array, Array]:
@@ -92,6 +97,7 @@ def _tail_rows(v: SurveyedPotential) -> Array:
 def _allowed_errors(v: SurveyedPotential, x: Array) -> Array:
     values = v(x)
     tails = np.abs(values - np.where(x < v.center, *v.limits))
-    # A tail counts where it is above the round-off of V, and while it weighs as much as x^-8 does.
-    faintest = _OF_DEPTH * np.abs(values) + v.scale * (1 + np.abs(x - v.center) / v.unit) ** -8.0
+    # A tail counts only where it is above both the round-off of V and the last power that matters.
+    distances = 1 + np.abs(x - v.center) / v.unit
+    faintest = _OF_DEPTH * np.abs(values) + v.scale * distances**-_LAST_POWER
     return np.minimum(_OF_DEPTH * (v.scale + np.abs(values)), _OF_TAIL * (tails + faintest))

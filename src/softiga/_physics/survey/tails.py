@@ -39,6 +39,8 @@ def tail(potential: Potential, outward: Array, kappa: float, unit: float) -> tup
             raise _refusal(f"it is not bounded below {side}")
         overflows = np.isnan(values[end]) and spread > 0 and abs(x[end]) > _FLAT_OVERFLOW * unit
         if not (overflows and np.ptp(seen[-_LAST:]) <= _ROUND_OFF * np.ptp(seen)):
+            if abs(x[end]) > _FLAT_OVERFLOW * unit:
+                raise _refusal_far_out(x[end], values[end])
             raise not_finite(x[end], values[end])
     elif not settled:
         if not ((steps >= 0).all() or (steps <= 0).all()):
@@ -58,3 +60,10 @@ def _refusal(cause: str) -> AvoidableError:
         f"{cause}; domain can put walls around the part that you mean",
         f"{cause}; add a trap that outgrows it, or cut it off with where(...)",
     )
+
+
+def _refusal_far_out(x: float, value: float) -> AvoidableError:
+    """Add overflow to the causes for which a potential may not be finite at a large x."""
+    refusal = not_finite(x, value)
+    hint = "; if just a part of it overflows there, give its tail separately with where(...)"
+    return AvoidableError(f"{refusal}{hint}", f"{refusal.without_walls}{hint}")

@@ -9,7 +9,7 @@ from .potentials.table import Table
 from .system import System
 
 
-def readings(system: System) -> tuple[str, ...]:
+def interpretation_notices(system: System) -> tuple[str, ...]:
     """Say in plain words how each such part of a system was read."""
     parts = [term for v in system._potentials.values() for term in terms(v)]
     notices = [*_on_walls(system), *_on_fermions(system)]
@@ -26,7 +26,7 @@ def readings(system: System) -> tuple[str, ...]:
 
 
 def _on_walls(system: System) -> Iterator[str]:
-    """Two walls around two moving particles look like a box that holds both."""
+    """Yield a notice if walls confine a free pair's distance, which looks like a box for both."""
     is_a_free_pair = system.bodies == 2 and math.inf not in system.masses
     if is_a_free_pair and system.domain and all(map(math.isfinite, system.domain)):
         coordinate = "x1 - x2" if system.dimension == 1 else "r between them"
@@ -38,7 +38,7 @@ def _on_walls(system: System) -> Iterator[str]:
 
 
 def _on_fermions(system: System) -> Iterator[str]:
-    """Without fermions the ground state has no node, and so no angular momentum."""
+    """Yield a notice for fermions in space. Any other ground state has no angular momentum."""
     words = [system.statistics] if isinstance(system.statistics, str) else system.statistics
     if system._spatial and "fermion" in words:
         yield (
