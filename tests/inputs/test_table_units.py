@@ -58,6 +58,8 @@ TITLES = [
     "Table 2 (Aziz 1993), model A",
     "Large scale calculation, version 1.0",
     "A. Author and H. Other",
+    "shifted so that V(inf) = 0",
+    "generated 2024-03-01 10:15 pm, conv 1e-10",
 ]
 
 
@@ -142,6 +144,13 @@ def test_a_header_that_is_understood_is_used(read_in, header, units):
         "R  V\n# a0  K",
         "R  V\n# (A)  (K)",
         "R  V # K",
+        "R(B)  E",
+        "R  mE",
+        "R  lnV",
+        "1/R  V",
+        "R  E(a.u.)",
+        "# Ar2 potential (a.u.)",
+        "# R a0",
     ],
 )
 def test_what_is_left_over_in_a_header_is_refused(read_in, header):
@@ -154,6 +163,8 @@ def test_what_is_left_over_in_a_header_is_refused(read_in, header):
     "comment",
     [
         "units: A, K",
+        "PMF in kT",
+        "in terms of the well depth",
         "units: zorks",
         "r in a0, V in mH",
         "r [A]  potential energy [K]",
@@ -283,3 +294,9 @@ def test_a_problem_without_units_refuses_no_header(tmp_path):
 def test_a_very_long_header_is_refused(read_in, sign):
     with pytest.raises(InputError, match="line 1 is longer than the limit"):
         read_in(f"R V{sign * 100_000}V", *ROWS)
+
+
+@pytest.mark.parametrize("title", ["# Potential energy", "Potential energy", "# v=0, J=0"])
+def test_a_title_does_not_exchange_the_columns(tmp_path, title):
+    (tmp_path / "v.dat").write_text("\n".join([title, *(f"{r} {r * r}" for r in R)]))
+    assert Table.read(tmp_path / "v.dat", mirror=False).x == pytest.approx(R)

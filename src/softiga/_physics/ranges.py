@@ -18,10 +18,8 @@ from .potentials.table import Table
 from .space import Space
 
 LENGTHS = (1e-30, 1e30)  # the survey of a wall or of r = 0 looks no further
-_LENGTHS_ON_A_LINE = (
-    1e-72,
-    1e72,
-)  # there a shape is surveyed at width 1; its fourth power must fit
+# On the whole line a shape is surveyed at width 1, and only the fourth power of its own must fit.
+_LENGTHS_ON_A_LINE = (1e-72, 1e72)
 _PARAMETERS = (1e-200, 1e200)  # C12 in SI units is about 1e-134
 _FARTHEST_CENTER = 1e13  # widths; past it, x keeps under three digits across the well
 _LONGEST_SCATTERING = 1e25  # widths; on a line it takes a well near the weakest that is tried

@@ -41,7 +41,7 @@ def sample_finite(potential: Potential, x: Array) -> Array:
     return values
 
 
-def not_finite(x: float, value: float) -> InputError:
+def not_finite(x: float, value: float) -> AvoidableError:
     """The refusal of a potential that has this value at x."""
     keep_out = "keep that point out with domain, or set dimension to 2 or 3 if x is a distance"
     if np.isnan(value):

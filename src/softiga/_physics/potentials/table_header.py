@@ -55,6 +55,9 @@ def is_header(cells: Sequence[str], commented: bool) -> bool:
     """
     if any(cell.lower() in _PROSE for cell in cells):
         return False
+    x, v = named_columns(cells)
+    if len(cells) == 2 and x is None and v == 0 and (commented or _words(cells[1])[0] in _V_NAMES):
+        return False  # such as "Potential energy", which must not exchange the columns
     if not commented:
         return True
     known = _X_NAMES | _V_NAMES | _ERROR_WORDS | _INDEX_NAMES | _OTHER_NAMES

@@ -36,11 +36,14 @@ _COMPOUND_LABEL = re.compile(
     rf"(?<![^\W_])(?:(?<!^){_ATOM}-{_ATOM}|[jJlLvnNS] ?= ?\d\d?|B3LYP)(?![^\W_])"
     r"|(?i:/?(?:(?:aug-)?cc-p\w{2,6}|av[dtq56]z|def2-\w{2,6}|[36]-\d{2,3}\+{0,2}g\*{0,2}|cbs))"
 )
-_OPERATION = re.compile(r"(?i)-(?=\w)|(?:log|ln|sqrt|exp)(?![a-z])")  # as in -V or log(V)
+# As in -V, log(V), lnV, rV or mE.
+_OPERATION = re.compile(r"-(?=\w)|(?i:log|ln|sqrt|exp)(?![a-z])|[rmuµμnk](?=[VEUR]\b)")
+_LETTER_IN_BRACKETS = re.compile(r"[(\[] ?([bBuU]) ?[)\]]")  # bohr, or any unit; and not a label
 _ARGUMENT = re.compile(r"[(\[][xXrR][)\]]")
 # A word or a number, or any sign but those that only join or enclose words.
 _PART = re.compile(r"""[^\W_]+|[^\w\s()\[\]{}<>,;:.'"$\\+-]""")
 _SYMBOL = re.compile(r"(?i)distance|energy|potential|[rxveu]")
+_FACTOR_IN_A_WORD = re.compile(r"\d\d\d|10|\d[eE]\d")  # as in V1000, Ex10 or V1e3
 _MOST_WORDS_OF_A_UNIT = 3  # as in kJ_per_mol
 _UNIT_AFTER_UNDERSCORE = re.compile(
     r"(?i)[a-zµμ]?(ev|eh|hartree|ry|hz|j|cal|cm|bohr)(_?(per)?_?mol|-?1)?|.*mol"
@@ -81,13 +84,15 @@ def left_over(
         return prefix[0]
     if operation := _OPERATION.match(before):
         return operation[0]
+    if letter := _LETTER_IN_BRACKETS.search(before):
+        return letter[1]
     for n, word in enumerate(_parts(before)):
         # Where a unit was understood, a further word before it is hardly another.
-        free = is_name and (n == 0 or bool(understood))
-        if not _is_harmless(kind, word, used, free):
+        any_word = is_name and (n == 0 or bool(understood))
+        if not _is_harmless(kind, word, used, any_word):
             return word
     for word in _parts(after or ""):
-        if not _is_harmless(kind, word, used, free=False):
+        if not _is_harmless(kind, word, used, any_word=False):
             return word
     return None
 
@@ -105,15 +110,15 @@ def _parts(text: str) -> list[str]:
     return _PART.findall(_COMPOUND_LABEL.sub(" ", _ARGUMENT.sub(" ", text)))
 
 
-def _is_harmless(kind: str, word: str, used: str, free: bool) -> bool:
-    """Tell whether a word is a label or the unit in use. If `free`, any plain word is a label."""
+def _is_harmless(kind: str, word: str, used: str, any_word: bool) -> bool:
+    """Tell whether a word is a label or the unit in use. With `any_word`, any plain one is."""
     if known_unit(kind, word) == used or word.lower() in _LABELS:
         return True
-    if looks_like_a_unit(kind, word) or not word.isalnum():
+    if looks_like_a_unit(kind, word) or word == "a0" or not word.isalnum():
         return False
     if word[0].isdigit():
         return len(word) == 1 or word == "12"  # an index, as in E_0 or r_12
-    if re.search(r"\d\d\d|10|\d[eE]\d", word):
+    if _FACTOR_IN_A_WORD.search(word):
         return False
     if word.lower().rstrip("0123456789") in _LABELS or _MOLECULE.fullmatch(word):
         return True
@@ -123,4 +128,4 @@ def _is_harmless(kind: str, word: str, used: str, free: bool) -> bool:
             return True
         if looks_like_a_unit(kind, rest):
             return False
-    return free
+    return any_word

@@ -31,7 +31,7 @@ _UNIT_SYMBOL = (
     r"(?i:[mμunkg]?ev|[kmgt]?hz|k?(?:cal|j)(?:/| |_| per )?mol(?:e|\^?-1)?|kcal|kj"
     r"|c?m(?:\^|\*\*| )?[({]?-1[)}]?|1 ?/ ?cm|(?:inverse|reciprocal|per) (?:cm|centimet\w{2,3})"
     r"|a\. ?u\.?|[mμun]?e_?h|[mμun]ha?|[mμ]?ryd?|[mμun]k|angs?|microns?|ergs?|a_?0|a_b"
-    r"|dimensionless)|[npfcmμu]m|1/m|Å|Ha|au|AU|aJ|zJ|SI"
+    r"|dimensionless|cgs|k_?b?t)|[nfcmμu]m|(?<!:\d\d )pm|1/m|Å|Ha|au|AU|aJ|zJ|SI"
 )
 _SURE_UNIT = re.compile(
     rf"(?i:(?:{_PREFIX}[- ]?|{_START}[mμunk])?{_UNIT_NAME}s?)"
@@ -41,7 +41,7 @@ _SURE_UNIT = re.compile(
 
 _NO_UNIT = (
     rf"(?:{_LENGTH}|{_ENERGY}|(?i:the|these|those|same|its|their|of|in|and|with|atomic|total"
-    rf"|relative|absolute|corrected|order|vacuum|solution)){_END}"
+    rf"|relative|absolute|corrected|order|vacuum|solution|inf|infinity|rho|theta|phi)){_END}"
 )
 _WORD = rf"(?!{_NO_UNIT})(?P<unit>[^\W\d_][\w/^.-]{{0,30}})"
 _LETTER = rf"(?P<unit>[AKJHm]|AA){_END}"  # these units are also atoms, initials and states
@@ -57,6 +57,7 @@ _UNIT_PLACES = [
         rf"^[^=]{{0,200}}?{_QUANTITY} ?/ ?{_WORD}",  # V/aJ, but not in a formula
         rf"{_START}(?i:units? ?(?:of|[:=]|are|is)) ?(?:the )?{_WORD}",  # units: aJ
         rf"{_START}(?<![/^-]){_WORD} (?i:units){_END}",  # reduced units
+        rf"{_START}(?i:in (?:terms|multiples) of) (?:the )?{_WORD}",  # in terms of the depth
         rf"(?:{_QUANTITY}|(?i:potential))(?: ?[,:=_] ?| ){_LETTER}{_END_OF_CLAUSE}",  # V, K
         rf"{_QUANTITY} (?i:in) {_LETTER}",  # V in K
         rf"(?:{_START}(?i:in|en|to|deg\.?|degrees?) |° ?){_LETTER}{_NO_INITIAL_OR_STATE}",  # in K
@@ -80,6 +81,7 @@ _FACTORS = [
     re.compile(pattern)
     for pattern in (
         rf"(?:(?<![^\W_VE])[xX]|(?<!\*)\*|(?<=[ )])/|{_START}1/) ?\(?{_POWER_OF_TEN}",  # x 1000
+        rf"^1 ?/ ?[rRxX](?=,? {_ENERGY}{_END})",  # a column of reciprocals, as in "1/R V"
         rf"(?<![\w.]){_POWER_OF_TEN} ?(?:\*(?! ?(?:[xr]\^|exp))|(?:[xVE]|times){_END})",  # 1000*V
         rf"{_START}{_ENERGY}(?:\([rRxX]\))? ?(?:\*|/|x ) ?{_NUMBER}",  # V*627.5
         rf"(?:(?i:{_START}in) |[(\[] ?|^){_POWER_OF_TEN}(?![ -](?:steps|points|rows))",  # in 1000 K
@@ -91,7 +93,7 @@ _FACTORS = [
 ]
 _BARE_POWER = re.compile(rf"(?<![\d.])(?<![^\W\d_]){_SHORT_POWER}")
 _NO_FACTOR_BEFORE = re.compile(
-    r"(?i)tol|thr[e]?sh|converg|accura|precis|error|uncertain|within|cut.?off|step|below|[<>]"
+    r"(?i)tol|thr[e]?sh|conv(?!er[st])|accura|precis|error|uncertain|within|cut.?off|step|below|[<>]"
 )
 _UNIT_LIKE = {
     "length": re.compile(r"(?i)[a-zµμ]?m|a[0bou]?|.*(?:bohr|ang|met(?:er|re)).*"),

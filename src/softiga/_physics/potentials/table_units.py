@@ -117,6 +117,7 @@ class FileUnits(NamedTuple):
             if heading.cells and not self.doubtful:
                 self._check_heading(kind, heading, used[kind])
         stated = {kind for kind, name in named.items() if name}
+        self._check_atomic_units(used, stated)
         checked = set()
         for note in self.notes:
             if note.text not in checked:  # rows may all have the same one
@@ -130,6 +131,19 @@ class FileUnits(NamedTuple):
         if len(names) > 1:
             raise self._unclear(heading.cells[0], f"two units of {kind}")
         return names.pop() if names else None
+
+    def _check_atomic_units(self, used: Units, stated: set[str]) -> None:
+        """Refuse `a.u.` in one heading if the other names no unit, since it may speak of both."""
+        for kind, heading in zip(COLUMN_KINDS, self.headings, strict=True):
+            for other in set(COLUMN_KINDS) - stated:
+                for text in heading.possible_units(kind):
+                    if known_unit(kind, text) and known_unit(other, text) not in (
+                        None,
+                        used[other],
+                    ):
+                        raise self._unclear(
+                            heading.cells[0], f"{text!r}, which may also be a unit of {other}"
+                        )
 
     def _check_heading(self, kind: str, heading: Heading, used: str) -> None:
         understood = [text for text in heading.possible_units(kind) if known_unit(kind, text)]
