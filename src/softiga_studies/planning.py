@@ -29,10 +29,10 @@ def install(inputs: RunInputs) -> None:
     """Add the steps of this module to the process that plans the run."""
     check_incomplete, clean = DAG.check_incomplete, DAG.clean
 
-    async def review_and_check_incomplete(dag: Any) -> None:
+    async def prepare_and_check_incomplete(dag: Any) -> None:
         # This comes first, since Snakemake goes on to force the jobs that were killed. Those
         # resume from the journal, unlike the ones that the user forces.
-        _review(dag, inputs)
+        _prepare_run(dag, inputs)
         await check_incomplete(dag)
 
     async def clean_with_caches(dag: Any, only_temp: bool = False, dryrun: bool = False) -> None:
@@ -42,16 +42,16 @@ def install(inputs: RunInputs) -> None:
         if not only_temp:
             _delete_caches(dag, dryrun)
 
-    DAG.check_incomplete = review_and_check_incomplete
+    DAG.check_incomplete = prepare_and_check_incomplete
     DAG.clean = clean_with_caches
 
 
-def _review(dag: Any, inputs: RunInputs) -> None:
+def _prepare_run(dag: Any, inputs: RunInputs) -> None:
+    """Take the lock, force the jobs whose outputs cannot be trusted, and ready the sweeps."""
     workflow = dag.workflow
-    writes = (
-        workflow.executor_plugin is not None and not workflow.dryrun
-    )  # reports have no executor
-    if writes:
+    # A report has no executor.
+    is_real_run = workflow.executor_plugin is not None and not workflow.dryrun
+    if is_real_run:
         lock.hold(_LOCK)
     forced_by_user = {
         job
@@ -64,11 +64,11 @@ def _review(dag: Any, inputs: RunInputs) -> None:
     if RerunTrigger.PARAMS in workflow.rerun_triggers:
         _force_stale_outputs(dag)
 
-    if writes and not workflow.touch:
+    if is_real_run and not workflow.touch:
         for folder, batches in _batches_by_folder(dag).items():
             _forget_solutions(dag, folder, batches, forced_by_user.intersection(batches))
             _keep_table_files(folder, batches)
-    if writes and not workflow.local_exec:
+    if is_real_run and not workflow.local_exec:
         # Snakemake hands these arguments of --config to every remote job.
         settings = workflow.config_settings
         settings.config_args = [*(settings.config_args or ()), inputs.saved()]
@@ -110,7 +110,7 @@ def _delete_caches(dag: Any, dryrun: bool) -> None:
 
 
 def _ask_for_deleted_outputs(dag: Any) -> None:
-    """Snakemake alone remakes only what a target names or a due job reads: no CSV, and no PDF."""
+    """Ask for every missing output. Snakemake alone would not remake a deleted CSV or PDF."""
     for job in dag.jobs:
         if job.rule.name != _BATCH_RULE:  # a cache, which may be deleted to free its space
             missing = [output for output in job.output if not Path(output).exists()]
@@ -122,7 +122,7 @@ def _existing_outputs(dag: Any) -> list[tuple[Any, Any]]:
 
 
 def _force_damaged_data(dag: Any) -> None:
-    """Only Parquet files are held to their checksums. A user may well edit a figure or a table."""
+    """Force the jobs of Parquet files that fail their checksums. Other files may well be edited."""
     for _, output in _existing_outputs(dag):
         record = records.read(str(output)) if output.endswith(".parquet") else None
         if record and record.checksum != records.checksum(str(output)):

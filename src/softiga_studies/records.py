@@ -58,6 +58,8 @@ def read(output: str) -> Record | None:
     """Return the record of an output, or None if it has none that can be read."""
     try:
         fields = json.loads(_place(output).read_bytes())
+        if fields["format_version"] > FORMAT_VERSION:
+            return None
         return Record(fields["recipe"], fields["checksum"])
     except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -34,9 +34,11 @@ def test_a_point_that_ran_out_of_memory_is_tried_again(checkout):
     checkout.run(*arguments)
     assert pd.read_csv(checkout.path / TABLE)["reason"][1].startswith("Out of memory")
     (checkout.path / "full").unlink()
+    shutil.rmtree(checkout.path / "results/sweep_cache")  # which the manual allows
     checkout.run(*arguments)
     energies = pd.read_csv(checkout.path / TABLE)["energy"]
     assert energies.tolist() == pytest.approx([-0.5, -2], abs=1e-8)
+    shutil.rmtree(checkout.path / "results/sweep_cache")
     assert "Nothing to be done" in checkout.run(*arguments, "--dry-run")
 
 

@@ -1,7 +1,6 @@
 """Solving those points of a batch that the journal does not have."""
 
 import contextlib
-import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,9 +10,7 @@ from softiga import ConvergenceError, InputError, Problem, Result, Shape, System
 
 from ..config import Spec
 from ..sources import library_versions
-from . import journal, table_files
-from .cache import RETRY_SUFFIX
-from .journal import read as _journalled  # the name under which tests/released reads journals
+from . import cache, journal, table_files
 from .points import digest
 from .table import SCATTERING
 
@@ -38,10 +35,15 @@ def compute(points: Sequence[Spec], output: Path, code: str) -> pd.DataFrame:
             except Exception as error:  # this may not happen again, so it is not journalled
                 reason = copies.with_users_names(_accident(error))
                 solved[key] = [{"status": "failed", "reason": reason}]
-                output.with_suffix(RETRY_SUFFIX).write_text(secrets.token_hex(8), encoding="utf-8")
+                cache.ask_for_retry(output)
             else:
                 journal.append(own_journal, key, solved[key])
     return pd.DataFrame([{"point": n, **row} for n, key in enumerate(keys) for row in solved[key]])
+
+
+def _journalled(folder: Path, keys: set[str]) -> dict[str, list[Spec]]:
+    """Return the rows of those points that earlier jobs have solved."""
+    return journal.read(folder, keys)
 
 
 def _accident(error: Exception) -> str:

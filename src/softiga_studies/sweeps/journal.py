@@ -18,7 +18,8 @@ FORMAT_VERSION = 2
 FILES = "journal-*.jsonl"
 _KEY = re.compile(rb'\{"key": "([0-9a-f]+)", ')
 _CHECKSUM_FIELD = b', "checksum": '
-# Version 1 has no checksum. A line of version 2 differs from this form in more than one place.
+# Version 1 has no checksum, and is not damaged for that. A line of version 2 differs from this
+# form in more than one place.
 _LINE_OF_VERSION_1 = re.compile(_KEY.pattern + rb'"format_version": 1, "rows": \[.*\]\}')
 
 
@@ -40,7 +41,8 @@ def read(folder: Path, keys: set[str]) -> dict[str, list[Spec]]:
     for path in sorted(folder.glob(FILES)):
         *lines, unfinished = path.read_bytes().split(b"\n")
         # A killed job leaves the start of a line. A whole line and one more byte is a damaged end.
-        if _is_intact(unfinished[:-1]):
+        newline_is_damaged = _is_intact(unfinished[:-1])
+        if newline_is_damaged:
             lines.append(unfinished)
         damaged = []
         for number, line in enumerate(lines, 1):
