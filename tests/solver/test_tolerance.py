@@ -181,6 +181,20 @@ def test_a_breakpoint_that_is_0_but_for_round_off_changes_nothing(place):
     assert result.energies == pytest.approx([-2, -0.5], abs=1e-8)
 
 
+def test_a_faint_kink_at_0_is_found_beside_a_large_limit():
+    """The grid would take it, and converge as slowly as a kink allows."""
+    system = System.two_body(lambda x: 1e4 - np.exp(-np.abs(x)))
+    with pytest.raises(InputError, match="kink"):
+        solve(system, method="grid")
+    assert solve(system).energies - 1e4 == pytest.approx(exact.exponential(1), abs=1e-8)
+
+
 def test_a_well_too_deep_for_double_precision_is_not_said_to_be_empty():
     with pytest.raises(ConvergenceError, match="so deep"):
         solve(System([1], potential=Formula("-1e29*exp(-x^2)")), states=1)
+
+
+def test_two_ions_far_apart_in_a_trap():
+    """At r^3 = 1e7 the well is a spring of constant 3, whose next terms add 1e-5 or so."""
+    result = solve(System([1], potential=Formula("r^2/2 + 1e7/r"), dimension=3), states=1)
+    assert result.energies == pytest.approx([1.5 * 1e7 ** (2 / 3) + math.sqrt(3) / 2], abs=1e-4)

@@ -37,13 +37,18 @@ def find_roughness(
     near = NEAR_ZERO * unit
     rough, added = _bisect(potential, edges[:-1], edges[1:], scale, near)
     ends = np.array([[-np.euler_gamma * near], [near]])
-    low, high = np.hstack([rough, _bisect(potential, ends[0], ends[1], scale, near)[0]])
+    rough_at_0, added_at_0 = _bisect(potential, ends[0], ends[1], scale, near)
+    low, high = np.hstack([rough, rough_at_0])
     apart = _SAME_PLACE * np.maximum(np.abs(low), near)
     new = np.flatnonzero(np.abs(low[:, np.newaxis] - known).min(axis=1, initial=np.inf) > apart)
     new = new[np.argsort(low[new])]
     groups = np.split(new, np.flatnonzero(np.diff(low[new]) > apart[new[1:]]) + 1)
     narrowest = [group[np.argmin((high - low)[group])] for group in groups if len(group)]
-    return _pinpoint(potential, low[narrowest], high[narrowest], scale, near), added
+    found = _pinpoint(potential, low[narrowest], high[narrowest], scale, near)
+    if len(added_at_0) and not rough_at_0.size and 0 not in known:
+        # A faint kink sinks into round-off before its panel is tiny. At 0 it leaves no edge either.
+        found = np.union1d(found, rough_among(potential, np.zeros(1), unit))
+    return found, added
 
 
 def rough_among(potential: Potential, points: Array, unit: float) -> Array:

@@ -107,9 +107,13 @@ class _RayPlan:
         for pair, offset in self._offsets.items():
             v = self.layout.system.potentials[pair]
             t = v.breakpoints - offset
-            is_felt = np.abs(v.step_heights) * t**2 > _AT_ORIGIN**2 * min(self._kappas)
+            is_near = np.abs(t) <= _AT_ORIGIN * v.unit
+            near = np.union1d(t[is_near], 0)
+            between_and_past = np.append((near[1:] + near[:-1]) / 2, 2 * near)
+            height = np.ptp(v(offset + between_and_past))
+            is_felt = height * t**2 > _AT_ORIGIN**2 * min(self._kappas)
             is_felt |= np.isin(v.breakpoints, [place for place, _ in v.contacts])
-            each.append(t[is_felt | (np.abs(t) > _AT_ORIGIN * v.unit) | (t == 0)])
+            each.append(t[is_felt | ~is_near | (t == 0)])
         return np.unique(np.concatenate([[], *each]))
 
     @cached_property
@@ -275,6 +279,8 @@ class _RayPlan:
             for place, strength in system.potentials[pair].contacts:
                 felt |= (t == place - offset) & (strength > 0)
         last = np.flatnonzero(felt).max(initial=0)
+        if channel == math.inf:  # a trap's states lie at its bottom, however high above 0 that is
+            last = max(last, self._potential.argmin())
         rates = np.sqrt(np.maximum(self._potential[last:] - energy, 0) / kappa)
         phases = np.cumsum(np.diff(t[last:]) * np.sqrt(rates[1:] * rates[:-1]))
         return float(np.interp(decays, np.append(0, phases), t[last:]))
