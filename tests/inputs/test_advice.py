@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import special
 
 from softiga import Formula, InputError, Shape, System, Table, solve
 
@@ -114,3 +115,23 @@ def test_a_tolerance_that_was_not_reached_is_followed_by_one_that_is():
     system = System.two_body(Shape("poschl_teller", 3))
     advised = notices(system, tolerance=1e-20).split("ask for a tolerance of ")[1].split()[0]
     assert solve(system, states=1, tolerance=float(advised)).converged
+
+
+def test_a_tail_that_overflows_can_be_given_separately():
+    """Its series is right to 1e-9 from x = 20 on."""
+    with pytest.raises(InputError, match="overflows there"):
+        solve(System([1], potential=Formula("-exp(x^2)*erfc(abs(x))")), states=1)
+    tail = "(1 - 1/(2*x^2) + 3/(4*x^4))/(sqrt(pi)*abs(x))"
+    mended = Formula(f"-where(abs(x) < 20, exp(x^2)*erfc(abs(x)), {tail})")
+    exact = solve(System([1], potential=lambda x: -special.erfcx(abs(x))), states=1)
+    assert solve(System([1], potential=mended), states=1).energies == pytest.approx(exact.energies)
+
+
+def test_a_grid_that_is_too_large_is_not_told_what_it_does_already():
+    def trapped(width):
+        well = Formula(f"x^2/2 - where(abs(x - 1) < {width}, 20, 0)")
+        return System([1, 1, 1], {}, "boson", external=well)
+
+    with pytest.raises(InputError, match=r"limit: widen the narrowest feature"):
+        solve(trapped(0.05), states=1, tolerance=0.1)
+    assert solve(trapped(0.5), states=1, tolerance=0.1).converged

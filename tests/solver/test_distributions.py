@@ -137,7 +137,7 @@ def test_the_mean_of_a_contact_between_mcguire_s_bosons(bodies, mean):
 def test_the_mean_of_a_sum_with_contacts_is_the_potential_energy(dimension):
     terms = [Shape("harmonic"), Shape("contact", 2, 1.5, 0.7), Shape("contact", -1, 1, 0.2)]
     result = solve(System([1, 2], potential=terms, dimension=dimension), states=2)
-    assert result.expectation(result.system.pairs[1, 2]) == pytest.approx(result.potential)
+    assert result.expectation(terms) == pytest.approx(result.potential)
     if dimension > 1:
         with pytest.raises(InputError, match="contact at r = 0 has no meaning"):
             result.expectation(Shape("contact"))

@@ -1,8 +1,8 @@
 """The tolerance of a problem that names none.
 
 With units it is a share of the problem's own energy, which must not depend on the unit of length.
-So nothing here uses the scales of a survey, which are only good to a few decades, or the minimum of
-a potential, which a pole does not have.
+So that energy is not taken from the scales of a survey, which are only good to a few decades, nor
+from the minimum of a potential, which a pole does not have.
 """
 
 import math
@@ -35,11 +35,14 @@ def scaled_tolerance(system: SurveyedSystem) -> float:
     """Return the default times the greatest zero-point energy of a pair, as a power of ten."""
     pairs = [(system.potentials[pair], system.kappa(*pair)) for pair in system.interacting]
     wells = [_well(v, kappa) for v, kappa in pairs if _has_a_well(v)]
-    energies = [well.zero_point for well in wells]
-    energies += [v.attraction**2 / (4 * kappa) for v, kappa in pairs]
-    energy = max(energies, default=0.0) or max((_barrier(*pair) for pair in pairs), default=0.0)
+    contact_bindings = [v.attraction**2 / (4 * kappa) for v, kappa in pairs if v.attraction]
+    energies = [well.zero_point for well in wells] + contact_bindings
+    if not energies:
+        energies = [_barrier(v, kappa) for v, kappa in pairs]
     round_off = _ABOVE_ROUND_OFF * sum(abs(well.bottom) for well in wells)
-    tolerance = max(DEFAULT_TOLERANCE * energy, round_off) or DEFAULT_TOLERANCE
+    tolerance = max(DEFAULT_TOLERANCE * max(energies, default=0.0), round_off)
+    if not tolerance:  # there is no potential at all
+        return DEFAULT_TOLERANCE
     return float(f"1e{math.floor(math.log10(tolerance))}")
 
 
@@ -62,7 +65,8 @@ def _balance(lengths: Array, gains: Array, kappa: float) -> int:
     If it nowhere does, as in a shallow well, return where it comes nearest.
     """
     shares = gains * lengths**2 / kappa
-    return int(np.minimum(shares, 1).argmax())
+    paying = np.flatnonzero(shares >= 1)
+    return int(paying[0] if len(paying) else shares.argmax())
 
 
 def _well(v: SurveyedPotential, kappa: float) -> _Well:

@@ -60,21 +60,30 @@ class SlicedSpectrum:
     def _inertia(self, energy: float) -> int:
         """Count the negative eigenvalues of H - energy M.
 
-        By Sylvester's law the pivots have their signs, if no rows were exchanged. A pivot that is
-        zero forces an exchange, and one that is round-off spoils those after it.
+        By Sylvester's law, L D L^T has as many as D has negative entries.
         """
         of_hamiltonian, of_mass = self._diagonals
-        sizes = of_hamiltonian + abs(energy) * of_mass
+        diagonal_scales = of_hamiltonian + abs(energy) * of_mass
+        pivots = self._trusted_pivots(energy, diagonal_scales)
+        if pivots is None:
+            return _negative_eigenvalues(self._hamiltonian - energy * self._mass, diagonal_scales)
+        return int(np.count_nonzero(pivots < 0))
+
+    def _trusted_pivots(self, energy: float, diagonal_scales: Array) -> Array | None:
+        """Return D, or None if a pivot vanishes.
+
+        A zero makes SuperLU exchange rows, and a pivot that is round-off spoils those after it.
+        """
         try:
             factor = self._factor(energy)
         except ConvergenceError:
-            if not np.isfinite(sizes).all():
-                raise
-        else:
-            pivots, exchanged = factor.U.diagonal(), (factor.perm_r != factor.perm_c).any()
-            if not exchanged and not (np.abs(pivots) < _LOST_PIVOT * sizes).any():
-                return int(np.count_nonzero(pivots < 0))
-        return _negative_eigenvalues(self._hamiltonian - energy * self._mass, sizes)
+            if np.isfinite(diagonal_scales).all():
+                return None
+            raise
+        pivots = factor.U.diagonal()
+        exchanged = (factor.perm_r != factor.perm_c).any()
+        lost = (np.abs(pivots) < _LOST_PIVOT * diagonal_scales).any()
+        return None if exchanged or lost else pivots
 
     def lowest(
         self,
@@ -222,15 +231,15 @@ class SlicedSpectrum:
         return Eigenpairs(values[sound], (cleaned / _norms(cleaned, mass)).T[sound])
 
 
-def _negative_eigenvalues(matrix: sparse.csc_array, sizes: Array) -> int:
-    """Count them by orthogonal reduction, which is slow but needs no pivot.
+def _negative_eigenvalues(matrix: sparse.csc_array, diagonal_scales: Array) -> int:
+    """Count those of a symmetric band by orthogonal reduction, which is slow but needs no pivot.
 
-    Scaling by the `sizes` of the diagonal keeps the inertia, and the signs of the small eigenvalues
-    of a graded mesh.
+    Diagonal scaling keeps the inertia, and the signs of a graded mesh's small eigenvalues.
     """
-    lower, scales = sparse.tril(matrix, format="coo"), np.sqrt(np.where(sizes > 0, sizes, 1))
+    lower = sparse.tril(matrix, format="coo")
+    scales = np.sqrt(np.where(diagonal_scales > 0, diagonal_scales, 1))
     offsets = lower.row - lower.col
-    band = np.zeros((offsets.max() + 1, len(sizes)))
+    band = np.zeros((offsets.max() + 1, len(scales)))
     band[offsets, lower.col] = lower.data / (scales[lower.row] * scales[lower.col])
     return int(np.count_nonzero(eigvals_banded(band, lower=True) < 0))
 

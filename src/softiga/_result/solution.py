@@ -130,7 +130,9 @@ class Solution:
         squares = self._wave_functions.expectations([(pair, np.square) for pair in pairs])
         return dict(zip(keys, np.sqrt(squares), strict=True))
 
-    def expectation(self, function: Potential | str, pair: Pair | None = None) -> Array:
+    def expectation(
+        self, function: Potential | str | list[Potential], pair: Pair | None = None
+    ) -> Array:
         """<f> in every state, for a function or formula f that takes what a potential does.
 
         That is the distance in 2D and 3D, and on a line x_i - x_j with its sign. More bodies need
@@ -143,6 +145,7 @@ class Solution:
         array([1.  , 0.25])
         """
         function = Formula(function) if isinstance(function, str) else function
+        function = added(function) if isinstance(function, list) else function
         if not callable(function):
             raise InputError(f"expectation needs a function or a formula, not {function!r:.60}")
         space, (i, j) = self.system._space, distributions.checked_pair(self.system, pair)

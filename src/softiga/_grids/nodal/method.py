@@ -78,10 +78,16 @@ def _check_room(task: Task, axes: Axes) -> None:
         need = f"{memory / 1e9:.2g} GB, and the limit is {MOST_BYTES / 1e9:g} GB"
         if memory <= MOST_BYTES:
             need = f"{degree} nodes along an axis, which is past the limit"
-        advice = "ask for fewer states"
-        if task.goal.search_depth:
-            advice = "set states to a number of those that exist"
-        raise task.refusal(
-            f"the grid for this problem would need {need}: {advice}, impose any statistics, or "
-            "widen the narrowest feature of the potentials"
-        )
+        raise task.refusal(f"the grid for this problem would need {need}: {_remedies(task.goal)}")
+
+
+def _remedies(goal: Goal[Any]) -> str:
+    """List what would make a grid smaller, leaving out what the problem does already."""
+    remedies = []
+    if goal.search_depth:
+        remedies.append("set states to a number of those that exist")
+    elif goal.count != 1:
+        remedies.append("ask for fewer states")
+    if not all(goal.breakup.system.groups.values()):
+        remedies.append("impose any statistics")
+    return ", or ".join([*remedies, "widen the narrowest feature of the potentials"])

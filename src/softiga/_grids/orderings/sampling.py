@@ -62,21 +62,28 @@ def sampled(v: SurveyedPotential, kappa: float, offset: float, axes: Sequence[Ax
         values += _lagrange_means(breaks, offset, axes) - breaks(offset + total)
     for place, step, wave in zip(places[tall], steps[tall], shortest_waves[tall], strict=True):
         if abs(step) > _TALLEST_STEP * wave:
-            top, (low, high) = _wall_behind(v, place, step, _TALLEST_STEP * wave)
-            behind = (offset + total >= low) & (offset + total <= high)
-            values[behind] = np.minimum(values[behind], top)
+            wall = _wall_behind(v, place, step, _TALLEST_STEP * wave)
+            behind = (offset + total >= wall.low) & (offset + total <= wall.high)
+            values[behind] = np.minimum(values[behind], wall.cap)
     return values
 
 
-def _wall_behind(
-    v: SurveyedPotential, place: float, step: float, height: float
-) -> tuple[float, list[float]]:
-    """Return V at some height above the foot of a step, and the interval of the wall above that."""
+class _Wall(NamedTuple):
+    """The value at which a wall is cut off, and the interval of x in which it is higher."""
+
+    cap: float
+    low: float
+    high: float
+
+
+def _wall_behind(v: SurveyedPotential, place: float, step: float, height: float) -> _Wall:
+    """Find the wall that starts at a step, to be cut off at some height above its foot."""
     uphill = np.sign(step) * (v.x - place)
     values = v(v.x)
     foot = values[np.where(uphill < 0, uphill, -np.inf).argmax()]
     width = uphill[(uphill > 0) & (values < foot + height)].min(initial=np.inf)
-    return foot + height, sorted([place, place + np.sign(step) * width])
+    low, high = sorted([place, place + np.sign(step) * width])
+    return _Wall(foot + height, low, high)
 
 
 class _Breaks(NamedTuple):

@@ -37,8 +37,8 @@ _AIM = 0.1  # of the state's own error, for each approximation that is made here
 _FINEST_AIM = 1e-8  # the root of round-off; a state whose energy is exact has no more digits
 _SAME = 1e-12  # relative; arrays that differ by less are equal up to round-off
 _FIRST_ORDER, _ORDER_GAIN, _MOST_ORDER = 16, 1.3, 600  # of a Gauss rule; 20 to 60 are usual
-# Quantiles of rho. At the first the rules are tried, and the second part the tails from the bulk.
-_PROBES, _BULK = [1e-4, 0.2, 0.8, 0.999], [1e-7, 1 - 1e-7]
+_PROBES = [1e-4, 0.2, 0.8, 0.999]  # the quantiles of rho at which the rules are tested
+_BULK = [1e-7, 1 - 1e-7]  # the quantiles past which the tails get panels of their own
 
 
 class OneBodyDensity:
@@ -49,6 +49,7 @@ class OneBodyDensity:
         self._stretch = abs(weights[i])  # the length over rho
         self._shares = -weights / weights[i]
         self._dimension = state.nodes.dimension
+        self._is_planar = self._dimension != 3  # a state that is odd in a mirror has D = 4
         self._aim = max(_AIM * _truncation_error(state), _FINEST_AIM)
         self._state = LowRankState(state.nodes, state.values, self._aim)
         self._sizes = [state.ray_of(n).size for n in range(3)]
@@ -92,27 +93,27 @@ class OneBodyDensity:
     def _on_a_panel(self, rho: Array, knee: float) -> Array:
         """Return P, through an interpolant in log(rho + knee) if there are many points."""
 
-        def flattened(places: Array) -> Array:
-            return self._flattened(knee * np.expm1(places), self._orders)
+        def reduced(places: Array) -> Array:
+            return self._reduced_density(knee * np.expm1(places), self._orders)
 
-        return interpolated(flattened, np.log1p(rho / knee), self._allowed) * self._rise(rho)
+        return interpolated(reduced, np.log1p(rho / knee), self._allowed) * self._rise(rho)
 
     def _rise(self, rho: Array) -> Array:
         """Return the factor rho^(D - 1) with which P starts, levelled off past the rms of rho.
 
         Errors are judged in P over this, so that they are small near 0 relative to P itself.
         """
-        space = 3 if self._dimension == 3 else 2
+        space = 2 if self._is_planar else 3
         return (rho / (rho + self._rms)) ** (space - 1)
 
-    def _allowed(self, flattened: Array) -> Array:
+    def _allowed(self, reduced: Array) -> Array:
         """Return the errors that are allowed in some values of P over its rise."""
-        return self._aim * np.maximum(flattened, 1 / self._rms)
+        return self._aim * np.maximum(reduced, 1 / self._rms)
 
     def _settled_orders(self, probes: Array) -> list[int]:
         """Return the orders of the rules in m and d past which P no longer changes."""
         orders = [_FIRST_ORDER, _FIRST_ORDER]
-        values = self._flattened(probes, orders)
+        values = self._reduced_density(probes, orders)
         settled = 0  # the number of rules that were found to suffice since the last change
         axis = 0
         while settled < 2:
@@ -123,15 +124,15 @@ class OneBodyDensity:
                     "the integral for this density does not converge: ask for the pair "
                     "distributions, or solve with a looser tolerance"
                 )
-            better = self._flattened(probes, higher)
+            better = self._reduced_density(probes, higher)
             if (np.abs(better - values) <= self._allowed(better)).all():
                 settled, axis = settled + 1, 1 - axis
             else:
                 settled, orders, values = 0, higher, better
         return orders
 
-    def _flattened(self, rho: Array, orders: list[int]) -> Array:
-        """Return P over its rise, by rules of these orders in m and d."""
+    def _reduced_density(self, rho: Array, orders: list[int]) -> Array:
+        """Return the reduced density, P over its rise, by rules of these orders in m and d."""
         j, k = others(self._i)
         one_side = np.array([self._side(r, j, k, orders) for r in rho])
         other_side = one_side if self._mirrored else [self._side(r, k, j, orders) for r in rho]
@@ -141,11 +142,13 @@ class OneBodyDensity:
         """Integrate over the side on which a x_j exceeds b x_k."""
         i, a, b = self._i, self._shares[j], self._shares[k]
         sizes, lengths = self._sizes, self._lengths
-        knee = min(a * sizes[j], b * sizes[k])
-        m, dm = _rule_along(orders[0], knee, min(a * lengths[j], b * lengths[k]), self._dimension)
+        knee = min(a * sizes[j], b * sizes[k])  # both x_j and x_k grow with m
+        m, dm = _rule_along(orders[0], knee, min(a * lengths[j], b * lengths[k]), self._is_planar)
         end = min(rho, a * lengths[j])
-        knees = (a * sizes[j] if self._dimension == 3 else knee), sizes[i] + rho - end
-        d, dd = _rule_across(orders[1], knees, end, self._dimension)
+        # x_j grows from d = 0, where in 2D the volume has the root of m + d; and x_i from d = rho.
+        knee_at_zero = knee if self._is_planar else a * sizes[j]
+        knee_at_end = sizes[i] + rho - end
+        d, dd = _rule_across(orders[1], (knee_at_zero, knee_at_end), end, self._is_planar)
 
         m, dm = m[:, np.newaxis], dm[:, np.newaxis]
         w = np.sqrt(rho**2 + 4 * m * (m + d))
@@ -184,14 +187,14 @@ def _is_symmetric(state: State, j: int, k: int) -> bool:
     return True
 
 
-def _rule_along(order: int, knee: float, length: float, dimension: int) -> tuple[Array, Array]:
+def _rule_along(order: int, knee: float, length: float, is_planar: bool) -> tuple[Array, Array]:
     """Return a rule on [0, length] whose points thin out as m + knee.
 
     It is Gauss's rule in log(m + knee). In 2D the volume has a square root at 0, which a square
     takes out.
     """
     u, du = unit_rule(order)
-    if dimension != 3:
+    if is_planar:
         u, du = u**2, 2 * u * du
     growth = math.log1p(length / knee)
     m = knee * np.expm1(growth * u)
@@ -199,15 +202,16 @@ def _rule_along(order: int, knee: float, length: float, dimension: int) -> tuple
 
 
 def _rule_across(
-    order: int, knees: tuple[float, float], length: float, dimension: int
+    order: int, knees: tuple[float, float], length: float, is_planar: bool
 ) -> tuple[Array, Array]:
     """Return a rule on [0, length] that is graded towards both ends, with a knee for each.
 
-    It is Gauss's rule in log((d + first knee) / (length - d + second knee)). In 2D the volume has
+    It is Gauss's rule in log((d + k1) / (L - d + k2)), which grows by g from end to end. With
+    E = exp(g u) - 1, that gives d = k1 (L + k2) E / (L + k1 + k2 + k1 E). In 2D the volume has
     square roots at the ends, which the substitution u = sin^2 takes out.
     """
     u, du = unit_rule(order)
-    if dimension != 3:
+    if is_planar:
         u, du = np.sin(np.pi / 2 * u) ** 2, np.pi / 2 * np.sin(np.pi * u) * du
     first, second = knees
     growth = math.log1p(length / first) + math.log1p(length / second)
