@@ -11,11 +11,10 @@ from ._errors import ConvergenceError, InputError, finite, positive, whole
 from ._physics.potentials.sampling import sample
 from ._physics.potentials.shapes import Shape
 from ._physics.potentials.sums import Sum, added
+from ._physics.ranges import check_energy
 from ._physics.system import System
 from ._solve import solve
 from ._types import Array, Potential
-
-_ENERGIES = (1e-100, 1e100)  # their squares, and products with the tolerance, stay within floats
 
 
 @dataclass(frozen=True)
@@ -51,11 +50,7 @@ def depth_for_energy(
     3.0
     """
     energy, mass = finite("the energy", energy), 2 * positive("reduced_mass", reduced_mass)
-    if energy and not _ENERGIES[0] <= abs(energy) <= _ENERGIES[1]:
-        raise InputError(
-            f"the energy must have a size between {_ENERGIES[0]:g} and {_ENERGIES[1]:g}, "
-            f"not {energy:g}: check the units"
-        )
+    check_energy(energy)
     state = whole("state", state, 0, 100)
     family = _family(Shape(potential) if isinstance(potential, str) else added(potential))
     if stray := keys.keys() - {"dimension", "angular_momentum", "domain", "units"}:

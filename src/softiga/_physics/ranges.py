@@ -1,4 +1,4 @@
-"""The sizes of lengths, depths and charges that a system may have.
+"""The sizes of lengths, energies and charges that a system may have.
 
 Past them the numerics overflow, or lose a well without noticing. Each check names the key at fault.
 kappa is hbar^2 / (2 mu) of the pair, so that kappa / width^2 is a well's own unit of energy.
@@ -20,6 +20,7 @@ from .space import Space
 LENGTHS = (1e-30, 1e30)  # the survey of a wall or of r = 0 looks no further
 # On the whole line a shape is surveyed at width 1, and only the fourth power of its own must fit.
 _LENGTHS_ON_A_LINE = (1e-72, 1e72)
+_ENERGIES = (1e-100, 1e100)  # their squares, and products with the tolerance, stay within floats
 _PARAMETERS = (1e-200, 1e200)  # C12 in SI units is about 1e-134
 _FARTHEST_CENTER = 1e13  # widths; past it, x keeps under three digits across the well
 _LONGEST_SCATTERING = 1e25  # widths; on a line it takes a well near the weakest that is tried
@@ -55,6 +56,11 @@ def check_domain(space: Space) -> None:
             f"domain: its length {length:g} is under the limit of {shortest:g}; "
             "change the unit of length"
         )
+
+
+def check_energy(energy: float) -> None:
+    """Refuse an energy that is out of range as the aim of a search for a depth."""
+    _check_size("the energy", energy, _ENERGIES)
 
 
 def check_charges(charges: Sequence[float], has_units: bool) -> None:
