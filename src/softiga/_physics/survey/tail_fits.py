@@ -57,10 +57,11 @@ class _Tail:
     power_error: float
 
     def above_limit(self, distances: Array) -> Array:
+        """Return V - limit, which is held at `excess` before the start."""
         return self.excess * (self.start / np.maximum(distances, self.start)) ** self.power
 
     def uncertainty(self, distances: Array) -> Array:
-        """Return what the error of the power may do to V."""
+        """Estimate the fit's error, which grows as |V - limit| power_error log(x / start)."""
         logarithms = 1 + np.log(np.maximum(distances, self.start) / self.start)
         shares = np.minimum(_LEAST_DOUBT + self.power_error * logarithms, _MOST_DOUBT)
         return shares * np.abs(self.above_limit(distances))
@@ -93,7 +94,7 @@ class Continuation:
         return np.where(np.abs(values - continued) < self._noise_at(x), continued, values)
 
     def doubt(self, x: Array) -> Array:
-        """Return about how far the result of that may be from the true tail."""
+        """Estimate how far the continued V may be from the true tail."""
         return np.minimum(self._noise_at(x), self.tail.uncertainty(self.side * x))
 
 
@@ -116,26 +117,31 @@ class TailSamples:
             self._drifts = np.abs(np.diff(self._powers, prepend=np.nan))
 
     def continuations(self) -> list[Continuation]:
-        """Return those of the first fit that explains V, in the order to apply them in."""
-        for _, tails, _ in self._candidates():
-            if self._explains(tails[0]):
-                noise = self._allowed_noise(tails[0])
-                return [Continuation(self._side, tail, self._distances, noise) for tail in tails]
-        return []
+        """Return the continuations of the accepted fit, in the order to apply them in."""
+        accepted = self._accepted()
+        if accepted is None:
+            return []
+        noise = self._allowed_noise(accepted.tails[0])
+        return [Continuation(self._side, tail, self._distances, noise) for tail in accepted.tails]
 
     def doubts(self) -> list[Potential]:
-        """Return the doubt of the fit that is taken, or else all that a noisy end leaves open."""
-        candidates = list(self._candidates())
-        fits = [each.fit for each in candidates if self._explains(each.tails[0])][:1]
-        if not fits:
-            fits = [replace(c.fit, power_error=np.inf) for c in candidates if c.is_outermost]
+        """Return the doubt of the accepted fit, or else all that a noisy end leaves open."""
+        if accepted := self._accepted():
+            fits = [accepted.fit]
+        else:
+            outermost = [each.fit for each in self._candidates() if each.is_outermost]
+            fits = [replace(fit, power_error=np.inf) for fit in outermost]
         return [
             Continuation(self._side, fit, self._distances, self._allowed_noise(fit)).doubt
             for fit in fits
         ]
 
+    def _accepted(self) -> _Candidate | None:
+        """Return the innermost candidate that explains V, if any does."""
+        return next((each for each in self._candidates() if self._explains(each.tails[0])), None)
+
     def _candidates(self) -> Iterator[_Candidate]:
-        """Yield one for each run of clear, shrinking changes that has noise past it."""
+        """Yield a fit for each run of clear, shrinking changes that has noise past it."""
         if np.count_nonzero(self._noise) < _IN_A_ROW:  # so it is for most potentials
             return
         with np.errstate(all="ignore"):
@@ -185,7 +191,8 @@ class TailSamples:
         power_error = _DRIFT_TO_COME * self._drifts[n]
         return _Tail(self._distances[n], limit, self._values[n] - limit, power, power_error)
 
-    def _misses(self, tail: _Tail) -> Array:
+    def _residuals(self, tail: _Tail) -> Array:
+        """Return the residual |V - tail| on each rung."""
         return np.abs(self._values - tail.limit - tail.above_limit(self._distances))
 
     def _allowed_noise(self, tail: _Tail) -> Array:
@@ -201,12 +208,13 @@ class TailSamples:
             )
         # Where rounding has left a staircase, V shows no noise. Its stairs are then judged by the
         # errors that round-off has been seen to make just before.
-        misses = self._misses(tail).tolist()
+        residuals = self._residuals(tail).tolist()
         seen = self._noise[max(past[0] - _NEARBY, 0) : past[0] + 1].tolist()
         for n in past:
             if self._is_flat[n - 1 : n + 1].any():
                 allowed[n] = max(allowed[n], _STAIR_GROWTH * max(seen[-2 * _NEARBY :]))
-            seen.append(max(misses[n] if misses[n] <= allowed[n] else 0.0, float(self._noise[n])))
+            rounding_error = residuals[n] if residuals[n] <= allowed[n] else 0.0
+            seen.append(max(rounding_error, float(self._noise[n])))
         return np.where(self._distances > _PAST_ALL * tail.start, np.inf, allowed)
 
     def _explains(self, tail: _Tail) -> bool:
@@ -214,16 +222,16 @@ class TailSamples:
 
         It is not if V regains all its digits further out, as it does past a cancellation near 0.
         """
-        misses, distances = self._misses(tail), self._distances
+        residuals, distances = self._residuals(tail), self._distances
         judged = (distances > tail.start) & (distances < _PAST_ALL * tail.start)
-        judged &= np.isfinite(misses)
+        judged &= np.isfinite(residuals)
         above_rounding = EPSILON * np.abs(self._values) < _GOOD * np.abs(self._changes)
         is_clean = above_rounding & (self._noise == 0) & ~self._is_flat
         if np.count_nonzero(is_clean & judged) > 2 * _NEARBY:
             return False
         of_the_fit = tail.uncertainty(distances) + _MISFIT * np.abs(tail.above_limit(distances))
         rounding = _BIAS * self._noise + _CANCELLED * abs(tail.limit) + _UNDERFLOWING
-        return bool((misses <= self._allowed_noise(tail) + of_the_fit + rounding)[judged].all())
+        return bool((residuals <= self._allowed_noise(tail) + of_the_fit + rounding)[judged].all())
 
 
 def _greatest(sizes: Array, before: int, after: int) -> Array:
