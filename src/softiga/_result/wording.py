@@ -38,7 +38,8 @@ def problem_in_words(system: System) -> list[str]:
     if system.dimension > 1:
         space.append(f"{system.dimension}D, angular momentum {system.angular_momentum}")
     if system.domain:
-        coordinate = "r" if system.dimension > 1 else "x" if system.bodies == 1 else "x1 - x2"
+        on_a_line = "x" if system.bodies == 1 else "x1 - x2"
+        coordinate = "r" if system.dimension > 1 else on_a_line
         low, high = system.domain
         space.append(f"domain from {low:g} to {high:g}, for {coordinate}")
     if system.charges:

@@ -69,6 +69,10 @@ class Heading(NamedTuple):
         texts = [cell.text for cell in self.cells]
         return possible_units(kind, texts[0], texts[1:]) if texts else []
 
+    def known_units(self, kind: str) -> list[str]:
+        """List those of its possible units that are known ones, as the file spells them."""
+        return [text for text in self.possible_units(kind) if known_unit(kind, text)]
+
 
 class FileUnits(NamedTuple):
     """All that a table's file may say of its units.
@@ -126,27 +130,24 @@ class FileUnits(NamedTuple):
         return used
 
     def _named(self, kind: str, heading: Heading) -> str | None:
-        known = (known_unit(kind, text) for text in heading.possible_units(kind))
-        names = {name for name in known if name}
+        names = {known_unit(kind, text) for text in heading.known_units(kind)}
         if len(names) > 1:
             raise self._unclear(heading.cells[0], f"two units of {kind}")
         return names.pop() if names else None
 
     def _check_atomic_units(self, used: Units, stated: set[str]) -> None:
         """Refuse `a.u.` in one heading if the other names no unit, since it may speak of both."""
-        for kind, heading in zip(COLUMN_KINDS, self.headings, strict=True):
-            for other in set(COLUMN_KINDS) - stated:
-                for text in heading.possible_units(kind):
-                    if known_unit(kind, text) and known_unit(other, text) not in (
-                        None,
-                        used[other],
-                    ):
-                        raise self._unclear(
-                            heading.cells[0], f"{text!r}, which may also be a unit of {other}"
-                        )
+        if len(stated) != 1:
+            return
+        (kind,), (other,) = stated, set(COLUMN_KINDS) - stated
+        heading = self.headings[COLUMN_KINDS.index(kind)]
+        for text in heading.known_units(kind):
+            if known_unit(other, text) not in (None, used[other]):
+                finding = f"{text!r}, which may also be a unit of {other}"
+                raise self._unclear(heading.cells[0], finding)
 
     def _check_heading(self, kind: str, heading: Heading, used: str) -> None:
-        understood = [text for text in heading.possible_units(kind) if known_unit(kind, text)]
+        understood = heading.known_units(kind)
         for row, cell in enumerate(heading.cells):
             if rest := left_over(kind, cell.text, understood, used, is_name=row == 0):
                 raise self._unclear(cell, f"{rest!r:.30}, which may be a unit or a factor")
