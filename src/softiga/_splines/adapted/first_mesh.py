@@ -102,19 +102,25 @@ class _RayPlan:
 
     @cached_property
     def _breakpoints(self) -> Array:
-        """The steps and kinks along the ray, but for those that round-off put beside its start."""
-        each = []
-        for pair, offset in self._offsets.items():
-            v = self.layout.system.potentials[pair]
-            t = v.breakpoints - offset
-            is_near = np.abs(t) <= _AT_ORIGIN * v.unit
-            near = np.union1d(t[is_near], 0)
-            between_and_past = np.append((near[1:] + near[:-1]) / 2, 2 * near)
-            height = np.ptp(v(offset + between_and_past))
-            is_felt = height * t**2 > _AT_ORIGIN**2 * min(self._kappas)
-            is_felt |= np.isin(v.breakpoints, [place for place, _ in v.contacts])
-            each.append(t[is_felt | ~is_near | (t == 0)])
+        each = [self._breakpoints_of(pair, offset) for pair, offset in self._offsets.items()]
         return np.unique(np.concatenate([[], *each]))
+
+    def _breakpoints_of(self, pair: Pair, offset: float) -> Array:
+        """Return a pair's steps and kinks, less those that round-off put beside the ray's start.
+
+        Such a one lies at a tiny t, over which V changes by far less than kappa / t^2.
+        """
+        v = self.layout.system.potentials[pair]
+        t = v.breakpoints - offset
+        is_beside_start = (t != 0) & (np.abs(t) <= _AT_ORIGIN * v.unit)
+        if not is_beside_start.any():
+            return t
+        near = np.union1d(t[is_beside_start], 0)
+        between_and_past = np.append((near[1:] + near[:-1]) / 2, 2 * near)
+        height = np.ptp(v(offset + between_and_past))
+        is_felt = height * t**2 > _AT_ORIGIN**2 * min(self._kappas)
+        is_contact = np.isin(v.breakpoints, [place for place, _ in v.contacts])
+        return t[~is_beside_start | is_felt | is_contact]
 
     @cached_property
     def _corners(self) -> Array:
