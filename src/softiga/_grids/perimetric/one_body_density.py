@@ -27,14 +27,14 @@ from softiga._quadrature import unit_rule
 from softiga._splines.tensor import along
 from softiga._types import Array
 
-from .chart import others
+from .chart import Triple, others
 from .distributions import State
 from .grid import volume
 from .low_rank import LowRankState
 
-_DROPPED = 2  # degrees, to see what the highest hold; so one is felt whatever the parity
-_AIM = 0.1  # of the state's own error, for each approximation that is made here
-_FINEST_AIM = 1e-8  # the root of round-off; a state whose energy is exact has no more digits
+_DROPPED = 2  # degrees, in the truncation error; a state with a parity may have nothing in one
+_ERROR_SHARE = 0.1  # of the state's own error, for each approximation that is made here
+_LEAST_TOLERANCE = 1e-8  # the root of round-off; a state with an exact energy has no more digits
 _SAME = 1e-12  # relative; arrays that differ by less are equal up to round-off
 _FIRST_ORDER, _ORDER_GAIN, _MOST_ORDER = 16, 1.3, 600  # of a Gauss rule; 20 to 60 are usual
 _PROBES = [1e-4, 0.2, 0.8, 0.999]  # the quantiles of rho at which the rules are tested
@@ -42,7 +42,11 @@ _BULK = [1e-7, 1 - 1e-7]  # the quantiles past which the tails get panels of the
 
 
 class OneBodyDensity:
-    """The density of the length of weights . positions, where one weight has the opposite sign."""
+    """A callable that gives the probability density of |sum_n weights_n r_n| in one state.
+
+    The weights sum to 0, and that of particle i is the greatest in size. So the length is
+    |weights_i| rho.
+    """
 
     def __init__(self, state: State, weights: Array) -> None:
         self._i = i = int(np.argmax(np.abs(weights)))
@@ -50,17 +54,15 @@ class OneBodyDensity:
         self._shares = -weights / weights[i]
         self._dimension = state.nodes.dimension
         self._is_planar = self._dimension != 3  # a state that is odd in a mirror has D = 4
-        self._aim = max(_AIM * _truncation_error(state), _FINEST_AIM)
-        self._state = LowRankState(state.nodes, state.values, self._aim)
+        self._tolerance = max(_ERROR_SHARE * _truncation_error(state), _LEAST_TOLERANCE)
+        self._state = LowRankState(state.nodes, state.values, self._tolerance)
         self._sizes = [state.ray_of(n).size for n in range(3)]
         self._lengths = [float(x.max()) for x in state.nodes.x]
 
         j, k = others(i)
         self._mirrored = weights[j] == weights[k] and _is_symmetric(state, j, k)
 
-        x = state.nodes.x
-        p, q = self._shares[j] * x[j], self._shares[k] * x[k]
-        rho = np.sqrt(x[i] * (x[i] + 2 * (p + q)) + (p - q) ** 2).ravel()
+        rho = self._rho_at(state.nodes.x).ravel()
         probabilities = (state.nodes.volumes * state.values**2).ravel()
         self._rms = math.sqrt(probabilities @ rho**2)
         *probes, first, last = np.quantile(
@@ -68,6 +70,12 @@ class OneBodyDensity:
         )
         self._orders = self._settled_orders(np.array(probes))
         self._edges = np.array([0, *self._inner_edges(first), last, rho.max()])
+
+    def _rho_at(self, x: Triple) -> Array:
+        """Return rho by Stewart's theorem, written as a sum of terms that cannot cancel."""
+        i = self._i
+        p, q = (self._shares[n] * x[n] for n in others(i))
+        return np.sqrt(x[i] * (x[i] + 2 * (p + q)) + (p - q) ** 2)
 
     def _inner_edges(self, start_of_bulk: float) -> Array:
         """Return the edges below the rms of rho of panels on which P is smooth.
@@ -87,7 +95,8 @@ class OneBodyDensity:
         for low, high in itertools.pairwise(self._edges):
             here = (rho > low) & (rho <= high)
             if here.any():
-                densities[here] = self._on_a_panel(rho[here], knee=low or min(high, self._rms))
+                knee = low if low > 0 else min(high, self._rms)
+                densities[here] = self._on_a_panel(rho[here], knee)
         return densities / self._stretch
 
     def _on_a_panel(self, rho: Array, knee: float) -> Array:
@@ -96,19 +105,19 @@ class OneBodyDensity:
         def reduced(places: Array) -> Array:
             return self._reduced_density(knee * np.expm1(places), self._orders)
 
-        return interpolated(reduced, np.log1p(rho / knee), self._allowed) * self._rise(rho)
+        return interpolated(reduced, np.log1p(rho / knee), self._allowed) * self._radial_weight(rho)
 
-    def _rise(self, rho: Array) -> Array:
-        """Return the factor rho^(D - 1) with which P starts, levelled off past the rms of rho.
+    def _radial_weight(self, rho: Array) -> Array:
+        """Return the weight (rho / (rho + rms))^(D - 1), which vanishes at 0 as P does.
 
-        Errors are judged in P over this, so that they are small near 0 relative to P itself.
+        Errors are judged in the reduced density P / weight, so near 0 they are relative to P.
         """
-        space = 2 if self._is_planar else 3
-        return (rho / (rho + self._rms)) ** (space - 1)
+        dimension = 2 if self._is_planar else 3
+        return (rho / (rho + self._rms)) ** (dimension - 1)
 
     def _allowed(self, reduced: Array) -> Array:
-        """Return the errors that are allowed in some values of P over its rise."""
-        return self._aim * np.maximum(reduced, 1 / self._rms)
+        """Return the errors that are allowed in some values of the reduced density."""
+        return self._tolerance * np.maximum(reduced, 1 / self._rms)
 
     def _settled_orders(self, probes: Array) -> list[int]:
         """Return the orders of the rules in m and d past which P no longer changes."""
@@ -132,23 +141,23 @@ class OneBodyDensity:
         return orders
 
     def _reduced_density(self, rho: Array, orders: list[int]) -> Array:
-        """Return the reduced density, P over its rise, by rules of these orders in m and d."""
+        """Return the reduced density by Gauss rules of these orders in m and d."""
         j, k = others(self._i)
         one_side = np.array([self._side(r, j, k, orders) for r in rho])
         other_side = one_side if self._mirrored else [self._side(r, k, j, orders) for r in rho]
-        return (one_side + other_side) / self._rise(rho)
+        return (one_side + other_side) / self._radial_weight(rho)
 
     def _side(self, rho: float, j: int, k: int, orders: list[int]) -> float:
         """Integrate over the side on which a x_j exceeds b x_k."""
         i, a, b = self._i, self._shares[j], self._shares[k]
         sizes, lengths = self._sizes, self._lengths
         knee = min(a * sizes[j], b * sizes[k])  # both x_j and x_k grow with m
-        m, dm = _rule_along(orders[0], knee, min(a * lengths[j], b * lengths[k]), self._is_planar)
+        m, dm = _rule_in_m(orders[0], knee, min(a * lengths[j], b * lengths[k]), self._is_planar)
         end = min(rho, a * lengths[j])
         # x_j grows from d = 0, where in 2D the volume has the root of m + d; and x_i from d = rho.
         knee_at_zero = knee if self._is_planar else a * sizes[j]
         knee_at_end = sizes[i] + rho - end
-        d, dd = _rule_across(orders[1], (knee_at_zero, knee_at_end), end, self._is_planar)
+        d, dd = _rule_in_d(orders[1], (knee_at_zero, knee_at_end), end, self._is_planar)
 
         m, dm = m[:, np.newaxis], dm[:, np.newaxis]
         w = np.sqrt(rho**2 + 4 * m * (m + d))
@@ -180,14 +189,17 @@ def _is_symmetric(state: State, j: int, k: int) -> bool:
     swap = tuple({j: k, k: j}.get(n, n) for n in range(3))
     x = np.broadcast_arrays(*state.nodes.x)
     squares = state.values**2
-    for array, image in ((x[j], x[k]), (squares, squares)):
+
+    def maps_onto(array: Array, image: Array) -> bool:
         swapped = state.nodes.chart.permuted(array, swap)
-        if swapped.shape != image.shape or np.abs(swapped - image).max() > _SAME * image.max():
+        if swapped.shape != image.shape:
             return False
-    return True
+        return bool(np.abs(swapped - image).max() <= _SAME * image.max())
+
+    return maps_onto(x[j], x[k]) and maps_onto(squares, squares)
 
 
-def _rule_along(order: int, knee: float, length: float, is_planar: bool) -> tuple[Array, Array]:
+def _rule_in_m(order: int, knee: float, length: float, is_planar: bool) -> tuple[Array, Array]:
     """Return a rule on [0, length] whose points thin out as m + knee.
 
     It is Gauss's rule in log(m + knee). In 2D the volume has a square root at 0, which a square
@@ -201,7 +213,7 @@ def _rule_along(order: int, knee: float, length: float, is_planar: bool) -> tupl
     return m, du * growth * (m + knee)
 
 
-def _rule_across(
+def _rule_in_d(
     order: int, knees: tuple[float, float], length: float, is_planar: bool
 ) -> tuple[Array, Array]:
     """Return a rule on [0, length] that is graded towards both ends, with a knee for each.
