@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from answers import scattering_or_refusal
 
 from softiga import Discretization, Formula, InputError, Shape, System, Table, load, solve
 
@@ -51,20 +52,13 @@ FUNCTIONS = {
 }
 
 
-def scattering(result):
-    try:
-        return result.scattering()
-    except InputError as refusal:
-        return str(refusal)
-
-
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_stored_function_keeps_its_symmetry_tail_and_scattering_length(name, tmp_path):
     loaded = result = solve(FUNCTIONS[name], states=1)
     for _ in range(2):
         loaded.save(tmp_path / "r.npz")
         loaded = load(tmp_path / "r.npz")
-        assert scattering(loaded) == scattering(result)
+        assert scattering_or_refusal(loaded) == scattering_or_refusal(result)
     again = solve(loaded.system, states=1)
     assert again.energies == pytest.approx(result.energies, abs=1e-7)
     assert (again.parities, again.statistics) == (result.parities, result.statistics)

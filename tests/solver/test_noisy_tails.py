@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from answers import scattering_or_refusal
 from scipy import special
 from scipy.integrate import solve_ivp
 
-from softiga import Formula, InputError, Shape, System, solve
+from softiga import Formula, Shape, System, solve
 from softiga._physics.survey.noisy_tails import with_clean_tails
 
 RADIUS = (0, np.inf)
@@ -57,13 +58,6 @@ PAIRS = {
 }  # fmt: skip
 
 
-def scattering(result):
-    try:
-        return result.scattering()
-    except InputError as refusal:
-        return str(refusal)
-
-
 @pytest.mark.parametrize("name", PAIRS)
 def test_a_noisy_form_has_the_states_and_the_scattering_length_of_a_clean_one(name):
     *forms, dimension, states = PAIRS[name]
@@ -72,7 +66,7 @@ def test_a_noisy_form_has_the_states_and_the_scattering_length_of_a_clean_one(na
     )
     assert noisy.converged and len(noisy.energies) == len(clean.energies)
     assert (abs(noisy.energies - clean.energies) <= noisy.errors + clean.errors).all()
-    found, expected = scattering(noisy), scattering(clean)
+    found, expected = scattering_or_refusal(noisy), scattering_or_refusal(clean)
     if isinstance(expected, str):
         assert found == expected
     else:
