@@ -38,13 +38,13 @@ from softiga._methods.dvr.method import (
     SincProductDVR,
     UniformSineDVR,
 )
-from softiga._methods.soft_iga.discretization import Discretization, check_half_width
-from softiga._methods.soft_iga.solver import Box
+from softiga._methods.soft_iga.discretization import Discretization
+from softiga._methods.soft_iga.solver import TWO_COORDINATES, Box, check_discretization
 from softiga._methods.spectral_elements.orderings.method import OrderingElements
 from softiga._methods.spectral_elements.perimetric.method import TriangleElements
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.interpretation import interpretation_notices
-from softiga._model.problem_kind import THREE_COORDINATES, ProblemKind
+from softiga._model.problem_kind import ProblemKind
 from softiga._model.symmetry import radial_labels
 from softiga._model.system import System, bodies_of
 
@@ -73,9 +73,6 @@ METHODS: dict[ProblemKind, list[type[Method]]] = {
     ProblemKind.THREE_IN_SPACE: [TriangleElements],
 }
 _AUTO = "auto"  # the value of `method` that tries them all; the others are their names
-
-# This is how a refusal describes the problems that splines take.
-_TWO_COORDINATES = "at most three bodies, or two in a trap, and so many only on a line"
 
 
 def all_methods() -> list[type[Method]]:
@@ -125,7 +122,8 @@ def solve(
         if tolerance is not None:
             tolerance = positive("tolerance", tolerance)
         return _solve_to_tolerance(system, kind, count, tolerance, method, progress)
-    _check_discretization(system, kind, discretization, tolerance, method)
+    _check_options_of_a_discretization(tolerance, method)
+    check_discretization(system, discretization)
     return _solve_on_discretization(system, discretization, count)
 
 
@@ -143,30 +141,14 @@ def _checked_count(
     return whole_number("states", states, 1, MAX_STATES)
 
 
-def _check_discretization(
-    system: System,
-    kind: ProblemKind,
-    discretization: Discretization,
-    tolerance: float | None,
-    method: str,
-) -> None:
-    """Refuse a given discretization that does not go with the system or the other arguments."""
-    if not isinstance(discretization, Discretization):
-        raise InputError(
-            f"discretization must be a Discretization, not {type(discretization).__name__}"
-        )
+def _check_options_of_a_discretization(tolerance: float | None, method: str) -> None:
+    """Refuse the arguments that do not go with a given discretization."""
     if tolerance is not None:
         raise InputError("give a tolerance or a discretization, not both")
     if method not in (_AUTO, AdaptiveSplines.name):
         raise InputError(
             f"a discretization is one of splines: give it or the method {method}, not both"
         )
-    if kind in THREE_COORDINATES:
-        raise InputError(
-            f"a discretization is for {_TWO_COORDINATES}: give a tolerance in its place"
-        )
-    if system.units is None:
-        check_half_width(discretization)
 
 
 # The path to a tolerance
@@ -270,7 +252,7 @@ def _refusal(hamiltonian: Hamiltonian, choice: str, cause: Unsuited) -> InputErr
         return InputError(f"no method suits this problem: {cause}")
     has_splines = AdaptiveSplines in METHODS[hamiltonian.kind]
     if choice == AdaptiveSplines.name and not has_splines:
-        return InputError(f"the splines take {_TWO_COORDINATES}: leave method out")
+        return InputError(f"the splines take {TWO_COORDINATES}: leave method out")
     advice = "leave method out"
     if has_splines and all(map(AdaptiveSplines.takes, hamiltonian.terms)):
         advice += ", and the splines take it"

@@ -34,7 +34,15 @@ from softiga._solve import solve
 from softiga._types import Array, Pair, PathLike, Potential, Progress
 
 from .document import number_of_values, parsed
-from .schema import UNNUMBERED, PotentialSection, ProblemFile, Terms, validated
+from .schema import (
+    UNNUMBERED,
+    DiscretizationSection,
+    FormulaSection,
+    PotentialSection,
+    ProblemFile,
+    Terms,
+    validated,
+)
 
 # These cap the time that a wrong file can take. Long data belong in the file of a table.
 MAX_BYTES = 100_000
@@ -91,7 +99,7 @@ class Problem:
         discretization = None
         if file.discretization:
             with _under("discretization"):
-                discretization = Discretization(**file.discretization.model_dump())
+                discretization = _discretization(file.discretization)
         states: Any = file.states  # a float, until `solve` has checked that it is whole
         return solve(
             self.system,
@@ -124,6 +132,23 @@ def _under(key: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
+
+
+def _discretization(section: DiscretizationSection) -> Discretization:
+    """Build the mesh that a file gives."""
+    with _under("eta"):
+        if isinstance(section.eta, tuple):
+            eta = tuple(map(_with_formula, section.eta))
+        else:
+            eta = _with_formula(section.eta)
+    return Discretization(**{**dict(section), "eta": eta})
+
+
+def _with_formula(value: Any) -> Any:
+    """Build the `Formula` of a section, and leave a number or a word as it is."""
+    if isinstance(value, FormulaSection):
+        return Formula(value.formula, value.breakpoints, value.parameters)
+    return value
 
 
 def _system(file: ProblemFile, folder: Path) -> System:

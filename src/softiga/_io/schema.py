@@ -10,7 +10,7 @@ A converter calls its value "it", since `validated` puts the key before the mess
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ValidationError, model_validator
 
@@ -182,6 +182,9 @@ class _Section(BaseModel, frozen=True):
         return result
 
 
+_SomeSection = TypeVar("_SomeSection", bound=_Section)
+
+
 class PotentialSection(_Section, frozen=True):
     """This is one term of a potential: a shape, a formula or a table.
 
@@ -230,16 +233,57 @@ class PotentialSection(_Section, frozen=True):
 Terms = Annotated[dict[str, PotentialSection], BeforeValidator(_terms)]
 
 
+class FormulaSection(_Section, frozen=True):
+    """This is a function of x other than a potential. It has the arguments of `Formula`."""
+
+    formula: Text
+    breakpoints: Numbers = ()
+    parameters: dict[str, Number] = {}
+
+
+def _number_or_formula(value: object) -> float | FormulaSection:
+    """Read a finite number, or a section with a formula."""
+    if isinstance(value, Mapping):
+        return _validated(FormulaSection, value)
+    try:
+        return _number(value)
+    except InputError:
+        raise InputError(f"it must be a number or {{formula: ...}}, not {value!r:.60}") from None
+
+
+def _eta(value: object) -> object:
+    """Read the word auto, a number, a formula, or a list with a number or formula for each axis."""
+    if isinstance(value, list | tuple):
+        return tuple(map(_number_or_formula, value))
+    if isinstance(value, Mapping):
+        return _number_or_formula(value)
+    try:
+        return "auto" if plain(value) == "auto" else _number(value)
+    except InputError:
+        raise InputError(
+            f"it must be a number or 'auto', or {{formula: ...}}, not {value!r:.60}"
+        ) from None
+
+
+def _nodes(value: object) -> tuple[object, ...]:
+    """Read a list of numbers, or one such list for each axis."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"it must be a list of numbers such as [0, 0.5, 1], not {value!r:.60}")
+    return tuple(map(_numbers, value))
+
+
 class DiscretizationSection(_Section, frozen=True):
-    """This is a given box and mesh. It has the arguments of `Discretization` except `nodes`."""
+    """This is a given box and mesh. It has the arguments of `Discretization`."""
 
     degree: Number = 2
-    elements: PerAxis
-    half_width: PerAxis
+    elements: PerAxis | None = None
+    half_width: PerAxis | None = None
     grading: Word = "uniform"
-    eta: Annotated[float | tuple[float, ...] | Literal["auto"], _number_or("auto")] = "auto"
+    eta: Annotated[Any, AfterValidator(_eta)] = "auto"
     stretch: PerAxis | None = None
+    nodes: Annotated[Any, AfterValidator(_nodes)] = None
     outlier_free: bool | None = None
+    continuity: Number | None = None
 
 
 class ProblemFile(_Section, frozen=True):
@@ -270,8 +314,13 @@ class ProblemFile(_Section, frozen=True):
 
 def validated(data: object) -> ProblemFile:
     """Return the sections of a problem, or raise an error that starts with the key at fault."""
+    return _validated(ProblemFile, data)
+
+
+def _validated(section: type[_SomeSection], data: object) -> _SomeSection:
+    """Read a section of a given kind, or raise an error that starts with the key at fault."""
     try:
-        return ProblemFile.model_validate(data)
+        return section.model_validate(data)
     except ValidationError as errors:
         error = errors.errors()[0]
         cause = error.get("ctx", {}).get("error") or error["msg"].lower()

@@ -76,10 +76,14 @@ class WaveFunctions(ABC):
 
     def __call__(self, state: int, points: Array) -> Array:
         """Evaluate a state at `points` of shape (n, coordinates). It is 0 at infinity."""
+        return self._signed(state, points, lambda finite: self._values(state, finite))
+
+    def _signed(self, state: int, points: Array, evaluate: Callable[[Array], Array]) -> Array:
+        """Return a state's sign times `evaluate` at the finite points, 0 at infinity, or NaN."""
         values = np.where(np.isnan(points).any(axis=1), np.nan, 0.0)
         is_finite = np.isfinite(points).all(axis=1)
         # Adding to 0, in place of assigning, leaves no negative zeros outside the box.
-        values[is_finite] += self.sign(state) * self._values(state, points[is_finite])
+        values[is_finite] += self.sign(state) * evaluate(points[is_finite])
         return values
 
     def sign(self, state: int) -> int:

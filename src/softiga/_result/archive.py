@@ -25,11 +25,12 @@ from softiga._types import Array, Header, Pair, PathLike, Potential
 from softiga._version import __version__
 
 from . import npz
+from .given_mesh import describe_mesh, mesh_from_description
 from .migration import entries_of_version_8, potential_of_version_1
 from .result_data import ResultData
 
 FORMAT = "softiga-result"
-FORMAT_VERSION = 8
+FORMAT_VERSION = 9
 # These fields of a result are stored under their own names: as arrays, or in the header.
 _ARRAYS = ("energies", "errors", "kinetic", "potential", "residuals")
 _VALUES = ("threshold", "tolerance", "converged", "searched_to", "method")
@@ -51,7 +52,7 @@ def write(result: ResultData, path: PathLike) -> None:
         "format_version": FORMAT_VERSION,
         "softiga_version": __version__,
         "system": system,
-        "discretization": dataclasses.asdict(result.discretization),
+        "discretization": _stored_mesh(result),
         "kind": functions.kind if functions else None,
         **function_entries,
         **{name: getattr(result, name) for name in _VALUES + _TUPLES},
@@ -62,6 +63,13 @@ def write(result: ResultData, path: PathLike) -> None:
     header["notices"] = [*result.notices, *notices_of_tables]
     arrays = {name: getattr(result, name) for name in _ARRAYS if getattr(result, name) is not None}
     npz.write(path, header, arrays | function_arrays)
+
+
+def _stored_mesh(result: ResultData) -> Header:
+    """Return the mesh that was chosen, or the one that was given, as JSON values."""
+    if isinstance(result.discretization, AdaptedMesh):
+        return dataclasses.asdict(result.discretization)
+    return describe_mesh(result.discretization, result.system)
 
 
 def _stored_system(system: System, reach: float) -> tuple[Header, list[str]]:
@@ -189,7 +197,7 @@ def _is_adapted(mesh: Header) -> bool:
 def _read_mesh(mesh: Header) -> AdaptedMesh | Discretization:
     """Build the mesh that was chosen, or the one that was given."""
     if not _is_adapted(mesh):
-        return Discretization(**mesh)
+        return mesh_from_description(mesh)
     nodes = tuple(map(tuple, mesh["nodes"]))
     return AdaptedMesh(**{**mesh, "nodes": nodes})
 

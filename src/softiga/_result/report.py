@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from softiga._adaptive.bound_states import WARNING
-from softiga._adaptive.interface import AdaptedMesh
 from softiga._errors import InputError
 from softiga._methods.soft_iga.discretization import Discretization
 from softiga._model.problem_kind import THREE_COORDINATES, ProblemKind
@@ -24,6 +23,7 @@ from softiga._potentials.sums import Sum, terms
 from softiga._potentials.table.table import Table
 from softiga._types import Array, Pair, Potential
 
+from .given_mesh import describe_mesh
 from .result_data import ResultData
 from .wording import channel_in_words, problem_in_words, unit_of, units_in_words
 
@@ -86,19 +86,22 @@ def as_json(result: ResultData) -> dict[str, object]:
         "angular_momentum": system.angular_momentum,
         "domain": with_infinities(system.domain),
         "charges": system.charges,
-        "discretization": _mesh_as_json(result.discretization),
+        "discretization": _mesh_as_json(result),
+        "unknowns": result.unknowns,
         "units": units_in_words(system),
         "unit_names": system.units,
     }
 
 
-def _mesh_as_json(mesh: AdaptedMesh | Discretization) -> dict[str, object]:
+def _mesh_as_json(result: ResultData) -> dict[str, object]:
     """Describe a mesh. Of an adapted axis, give only the number of elements and the last node."""
+    mesh = result.discretization
+    if isinstance(mesh, Discretization):
+        return describe_mesh(mesh, result.system)
     entries = dataclasses.asdict(mesh)
-    if isinstance(mesh, AdaptedMesh):
-        axes = entries.pop("nodes")
-        entries["elements"] = [len(nodes) - 1 for nodes in axes]
-        entries["lengths"] = [nodes[-1] for nodes in axes]
+    axes = entries.pop("nodes")
+    entries["elements"] = [len(nodes) - 1 for nodes in axes]
+    entries["lengths"] = [nodes[-1] for nodes in axes]
     return entries
 
 

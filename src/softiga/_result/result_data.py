@@ -7,13 +7,16 @@ They translate these for the `WaveFunctions`, which count from 0 and put a trap 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from softiga._adaptive.interface import AdaptedMesh
-from softiga._errors import InputError
+from softiga._bases.bsplines.wave_functions import SplineWaveFunctions
+from softiga._errors import InputError, whole_number
 from softiga._methods.soft_iga.discretization import Discretization
+from softiga._methods.soft_iga.solver import Box
 from softiga._model.coordinates import jacobi
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import ProblemKind
@@ -57,7 +60,20 @@ class ResultData:
     # of that function, or the reason why it had none.
     _stored_scattering: Scattering | str | None = field(default=None, repr=False)
 
-    def wavefunction(self, state: int, *coordinates: ArrayLike) -> Array:
+    @cached_property
+    def unknowns(self) -> int:
+        """Return the size of the discretization.
+
+        That of a given one is the number of functions in its whole basis, which is the size of the
+        `Matrices`. Symmetry and statistics leave the solver smaller problems.
+        """
+        if isinstance(self.discretization, AdaptedMesh):
+            return self.discretization.unknowns
+        return Box.of(Hamiltonian.of(self.system), self.discretization).unknowns
+
+    def wavefunction(
+        self, state: int, *coordinates: ArrayLike, derivative: int | Sequence[int] = 0
+    ) -> Array:
         """Evaluate the wave function of a state, counted from 0, at any points (arrays broadcast).
 
         One particle, and those in a trap, take their positions. Two free ones take x = x_1 - x_2.
@@ -75,6 +91,10 @@ class ResultData:
         function has norm 1 over the vectors r_13 and r_23, and is zero where there is no triangle.
         Its lobes go by r_12 + r_13 / 3 + r_23 / 7. For a state in 2D that is odd under a mirror,
         the values are those where 1, 2 and 3 run anticlockwise.
+
+        On a given discretization, `derivative` is the order of a derivative, up to the degree. With
+        two coordinates it is the order in each, as in (1, 0). Where it jumps, it has the value from
+        one side.
         """
         functions = self._functions_with(state)
         if len(coordinates) != functions.coordinates:
@@ -85,9 +105,34 @@ class ResultData:
         arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in coordinates))
         points = np.stack([array.ravel() for array in arrays], axis=1)
         bodies = bodies_of(self.system)
+        directions = self._directions_of(derivative, len(coordinates))
         if self.system.external is not None and bodies.kind is not ProblemKind.THREE_IN_SPACE:
             points = _jacobi_points(points, bodies.masses)
-        return functions(state, points).reshape(arrays[0].shape)
+            directions = _jacobi_points(directions, bodies.masses)
+        if not len(directions):
+            return functions(state, points).reshape(arrays[0].shape)
+        assert isinstance(functions, SplineWaveFunctions)  # as on every given discretization
+        return functions.derivative(state, points, list(directions)).reshape(arrays[0].shape)
+
+    def _directions_of(self, derivative: int | Sequence[int], coordinates: int) -> Array:
+        """Return a coordinate's unit vector for each time that it is differentiated, as rows."""
+        orders = np.ravel(np.array(derivative, dtype=object))
+        if len(orders) and all(order == 0 for order in orders):
+            return np.empty((0, coordinates))
+        if not isinstance(self.discretization, Discretization):
+            raise InputError(
+                "derivative is for a given discretization, since a tolerance on the energies does "
+                "not bound the error of a derivative"
+            )
+        if len(orders) != coordinates:
+            example = "1" if coordinates == 1 else "(1, 0)"
+            raise InputError(
+                f"derivative needs an order for each coordinate, as in {example}, not "
+                f"{derivative!r:.40}"
+            )
+        degree = self.discretization.degree
+        counts = [whole_number("derivative", order, 0, degree) for order in orders]
+        return np.repeat(np.eye(coordinates), counts, axis=0)
 
     def _functions_with(self, state: int) -> WaveFunctions:
         """Return the wave functions, or refuse a state that is not among them."""

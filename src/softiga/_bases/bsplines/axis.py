@@ -6,7 +6,10 @@ or sums of them, that meet the conditions at the ends, such as the paper's (6). 
 
     mass       M_ij = integral of phi_i phi_j,                         b of (8),
     stiffness  K_ij = integral of phi_i' phi_j',                       the first term of a in (8),
-    softness   S_ij = sum_F c_F h_F^(2p-1) [phi_i^(p)] [phi_j^(p)],    s of (13).
+    softness   S_ij = sum_F c_F h_F^(2d-1) [phi_i^(d)] [phi_j^(d)],    s of (13).
+
+Here d is the order of the lowest derivative that jumps. It is k + 1 for splines with k continuous
+derivatives, and so p for the paper's.
 
 The faces F are the nodes, and [.] is the jump (12) across one. h_F is the mean width of the
 elements at F, and `_face_factors` gives c_F. The weight kappa is left to the patch, and
@@ -17,6 +20,7 @@ a few consecutive basis functions, a window, are nonzero at each. So a `_Table` 
 of a window, and one routine, `_assemble`, turns tables into any of the matrices.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -32,6 +36,7 @@ from softiga._types import Array
 from .stencil import DENSE_SIZE, matrix
 
 Start = Literal["wall", "free", "even", "odd"]
+FaceValues = float | Array  # one value for all faces, or one for each node of a mesh
 
 
 class _Table(NamedTuple):
@@ -64,7 +69,7 @@ class WeightedMassMap(NamedTuple):
 class BSplineAxis:
     """These are the splines of degree p on a mesh that vanish at its last node.
 
-    They have p - 1 continuous derivatives, except at corners. The unknowns are the coefficients of
+    They have k continuous derivatives, except at corners. The unknowns are the coefficients of
     the basis functions, and `expand` gives those of the B-splines. Matrices are bands of the shape
     (size, 2 reach + 1), as `stencil` describes. A sampler is a matrix A that takes the unknowns to
     samples times the roots of their weights, so that a form is the sum of squares |A u|^2.
@@ -75,20 +80,21 @@ class BSplineAxis:
         start: what else the splines do. They vanish at the first node too ("wall"), have no
             condition there ("free"), or are "even" or "odd" about the centre of a symmetric mesh.
             The last two fold the axis: only its right half is integrated, with doubled weights.
+        continuity: k, from 0 to p - 1, which is the default.
         soft: whether to make the bands wide enough for `softness`.
-        outlier_free: whether the even derivatives below p vanish on both walls too. It does not go
-            with a "free" start.
+        outlier_free: whether the even derivatives below p vanish on both walls too. It needs
+            k = p - 1, and does not go with a "free" start.
         corners: the nodes at which the splines are just continuous.
         exact: whether an element has 2p + 1 Gauss points, and not p + 2. With so many, the fitted
             values of any potential integrate it exactly against a product of two splines.
         centre: if it is given, all integrals have the factor t - centre of polar coordinates.
 
     Attributes:
-        nodes, degree, start, corners: as given.
-        knots: the nodes, with each end p + 1 times and each corner p times.
+        nodes, degree, start, continuity, corners: as given.
+        knots: the nodes, with each end p + 1 times, each corner p times, and the others p - k.
         size: the number of unknowns.
-        reach: the number of diagonals on each side of a band. It is p, or p + 1 if `soft`, but
-            less than `size`.
+        reach: the number of diagonals on each side of a band. It is p, or p + 1 if `soft` and
+            k = p - 1, but less than `size`.
         edges: the ends of the elements that are integrated, which are all unless it is folded.
         points: the Gauss points of those, in shape (elements, points of an element).
         weights: their weights, in the same shape.
@@ -102,6 +108,7 @@ class BSplineAxis:
         degree: int,
         start: Start = "wall",
         *,
+        continuity: int | None = None,
         soft: bool = False,
         outlier_free: bool = False,
         corners: Sequence[float] | Array = (),
@@ -111,12 +118,14 @@ class BSplineAxis:
         self.nodes = nodes
         self.degree = degree
         self.start = start
+        self.continuity = degree - 1 if continuity is None else continuity
         self.corners = corners
         self._folded = start in ("even", "odd")
         self._place_knots()
         self._number_unknowns(outlier_free)
-        # A jump involves the B-splines of two elements, which are one more than those of one.
-        self.reach = min(degree + 1 if soft else degree, self.size - 1)
+        # An element couples p + 1 B-splines, and the jump at a face k + 3.
+        reach = max(degree, self.continuity + 2) if soft else degree
+        self.reach = min(reach, self.size - 1)
         # p + 2 points are exact up to the degree 2p + 3: for two splines times a cubic potential.
         self._place_gauss_points(2 * degree + 1 if exact else degree + 2, centre)
 
@@ -126,7 +135,8 @@ class BSplineAxis:
 
     def _place_knots(self) -> None:
         """Set the knots of (10). At a node that is m knots, p - m derivatives are continuous."""
-        self._multiplicities = np.ones(len(self.nodes), dtype=int)
+        self._inner_multiplicity = self.degree - self.continuity
+        self._multiplicities = np.full(len(self.nodes), self._inner_multiplicity)
         if len(self.corners):
             self._multiplicities[np.isin(self.nodes, self.corners)] = self.degree
         self._multiplicities[0] = self.degree + 1
@@ -251,35 +261,46 @@ class BSplineAxis:
 
     @cached_property
     def softness(self) -> Array:
-        """Return the band of S = sum_F c_F h_F^(2p-1) [phi_i^(p)] [phi_j^(p)], the paper's (13).
+        """Return the band of S = sum_F c_F h_F^(2d-1) [phi_i^(d)] [phi_j^(d)], the paper's (13).
 
         The axis must have been made with `soft`.
         """
         return self._assemble(self._jumps, self._jumps)
 
+    def weighted_softness(self, factor: FaceValues) -> Array:
+        """Return the band of S with a further factor, such as eta, on the term of each face."""
+        if isinstance(factor, np.ndarray):
+            return self._assemble(self._jumps, self._jumps, self.at_edges(factor)[:, np.newaxis])
+        return factor * self.softness
+
+    def at_edges(self, values: FaceValues) -> Array:
+        """Return the values of the faces at `edges`. On a folded axis they must be even."""
+        return np.broadcast_to(values, self.nodes.shape)[self._skipped :]
+
     @cached_property
     def _jumps(self) -> _Table:
-        """Tabulate h_F^p [phi_i^(p)] with the weight c_F / h_F, at each node F of `edges`.
+        """Tabulate h_F^d [phi_i^(d)] with the weight c_F / h_F, at each node F of `edges`.
 
         The jump is the value on the right less that on the left, with 0 outside the mesh. The
         paper's (12) has the opposite sign, which cancels in the products of (13).
         """
-        p = self.degree
+        d = self.continuity + 1
         nodes = self.nodes
-        # The window of a face starts with that of the element on its left, if there is one.
-        lowest = np.append(self._lowest_unknowns[0], self._lowest_unknowns)
-        first, comb = self._windows(lowest, p + 2)
+        # Only the d + 2 B-splines that have all the knots of a face jump there. They are the last
+        # d + 1 of the element on its left and the next one, or else the first of the mesh.
+        after_an_element = self._lowest_unknowns + self.degree - d
+        first, comb = self._windows(np.append(self._lowest_unknowns[0], after_an_element), d + 2)
 
-        # The p-th derivative is constant on each element. A face is a group of one point.
-        on_elements = comb((nodes[1:] + nodes[:-1]) / 2, p)
-        jumps = np.zeros((len(nodes), 1, on_elements.shape[1]))
-        jumps[:-1, 0] = on_elements
-        jumps[1:, 0] -= on_elements
+        # A face is a group of one point.
+        at_starts, at_ends = _at_both_ends(comb, nodes, d)
+        jumps = np.zeros((len(nodes), 1, at_starts.shape[1]))
+        jumps[:-1, 0] = at_starts
+        jumps[1:, 0] -= at_ends
 
         # Each end element is mirrored outwards, so that h_F at an end is that element's width.
         padded = np.concatenate(([2 * nodes[0] - nodes[1]], nodes, [2 * nodes[-1] - nodes[-2]]))
         h = (padded[2:] - padded[:-2]) / 2
-        jumps *= (h**p)[:, np.newaxis, np.newaxis]
+        jumps *= (h**d)[:, np.newaxis, np.newaxis]
         weights = self._face_factors() * self.node_weights / h
 
         kept = slice(self._skipped, None)
@@ -289,12 +310,12 @@ class BSplineAxis:
     def _face_factors(self) -> Array:
         """Return the factor c_F of (13) for each node.
 
-        An inner face has 1. A wall has 2 for even p, and 0 for odd p, where the odd extension of u
+        An inner face has 1. A wall has 2 for even d, and 0 for odd d, where the odd extension of u
         across it has no jump. A corner and a free start have 0. On a folded axis, each face right
         of the centre takes over the factor of its mirror image.
         """
-        at_a_wall = 2.0 if self.degree % 2 == 0 else 0.0
-        factors = np.where(self._multiplicities == 1, 1.0, 0.0)
+        at_a_wall = 2.0 if (self.continuity + 1) % 2 == 0 else 0.0
+        factors = np.where(self._multiplicities == self._inner_multiplicity, 1.0, 0.0)
         factors[0] = 0.0 if self.start == "free" else at_a_wall
         factors[-1] = at_a_wall
         if self._folded:
@@ -329,7 +350,7 @@ class BSplineAxis:
 
     @cached_property
     def jump_sampler(self) -> Matrix:
-        """Return the sampler A of [u^(p)], with S = A^T A and a row for each node of `edges`."""
+        """Return the sampler A of [u^(d)], with S = A^T A and a row for each node of `edges`."""
         return self._sampler(self._jumps)
 
     def _inner_corners(self) -> tuple[Array, Array]:
@@ -392,6 +413,21 @@ class BSplineAxis:
         to_band = np.where(upper_rows < 0, zero_row, upper_rows * diagonals + np.abs(steps))
         return WeightedMassMap(to_upper, to_band.ravel())
 
+    def basis_at(self, t: Array, derivative: int = 0) -> Array:
+        """Return a derivative of each basis function at finite points, in shape (points, size).
+
+        It is 0 outside the mesh. At a node it is the value from the right, except at the last. The
+        axis must not be folded.
+        """
+        first_of_element, comb = self._windows(self._lowest_unknowns, self.degree + 1)
+        inside = np.flatnonzero((t >= self.nodes[0]) & (t <= self.nodes[-1]))
+        elements = np.searchsorted(self.nodes[1:-1], t[inside], "right")
+        first = first_of_element[elements]
+        samples = _in_window_order(comb(t[inside, np.newaxis], derivative), first)[:, 0]
+        values = np.zeros((len(t), self.size))
+        values[inside[:, np.newaxis], np.add.outer(first, np.arange(samples.shape[1]))] = samples
+        return values
+
     def transfer_from(self, other: "BSplineAxis") -> Array:
         """Return the matrix that takes the unknowns of `other` to these, of shape (size, its size).
 
@@ -412,6 +448,22 @@ def greville(knots: Array, degree: int) -> Array:
     means[0] = knots[0]
     means[-1] = knots[-1]
     return means
+
+
+def _at_both_ends(spline: BSpline, nodes: Array, d: int) -> tuple[Array, Array]:
+    """Return a spline's d-th derivative at the start and at the end of each element, from within.
+
+    Each has the shape (elements, columns of the spline). They are Taylor's sums about the middles,
+    since SciPy has only one of the two values at a node.
+    """
+    middles = (nodes[1:] + nodes[:-1]) / 2
+    at_starts = at_ends = spline(middles, d)
+    for n in range(1, spline.k - d + 1):
+        half_widths = np.diff(nodes)[:, np.newaxis] / 2
+        term = spline(middles, d + n) * half_widths**n / math.factorial(n)
+        at_starts = at_starts + (-1) ** n * term
+        at_ends = at_ends + term
+    return at_starts, at_ends
 
 
 def _in_window_order(comb_samples: Array, first: Array) -> Array:

@@ -22,13 +22,14 @@ from collections.abc import Sequence
 from functools import cached_property, reduce
 
 import numpy as np
+from scipy import sparse
 
 from softiga._linalg.banded import BlockLDL, Cholesky, cholesky
 from softiga._linalg.tensor_products import Matrix, along, kronecker
 from softiga._types import Array
 
 from . import stencil
-from .axis import BSplineAxis
+from .axis import BSplineAxis, FaceValues
 from .sampled_potential import SampledPotential
 
 # A Kronecker product is given by its bands, keyed by axis. Any other axis has its mass matrix.
@@ -45,7 +46,8 @@ class SplinePatch:
         axes: the splines along each coordinate.
         kappa: the weights in the kinetic energy, in shape (axes, axes).
         potential: V at the Gauss points of the axes.
-        etas: the softness eta_a of each axis. By default all are 0.
+        etas: the softness eta_a of each axis, which may differ from face to face. None, the
+            default, stands for 0.
         shape: the number of unknowns on each axis.
         size: their product.
         floor: no eigenvalue is lower, provided that the soft kinetic energy is positive.
@@ -57,12 +59,12 @@ class SplinePatch:
         axes: Sequence[BSplineAxis],
         kappa: Array,
         potential: SampledPotential,
-        etas: Sequence[float] | None = None,
+        etas: Sequence[FaceValues | None] | None = None,
     ) -> None:
         self.axes = tuple(axes)
         self.kappa = kappa
         self.potential = potential
-        self.etas = etas or [0.0 for _ in axes]
+        self.etas = etas or [None for _ in axes]
         self.shape = tuple(axis.size for axis in axes)
         self.size = math.prod(self.shape)
         self.floor = potential.floor - self._binding_by_contacts()
@@ -100,8 +102,8 @@ class SplinePatch:
     def _kinetic_band(self, a: int) -> Array:
         """Return the band of kappa_aa (K_a - eta_a S_a), the soft kinetic energy of (11)."""
         band = self.kappa[a, a] * self.axes[a].stiffness
-        if self.etas[a]:
-            band -= self.etas[a] * self.kappa[a, a] * self.axes[a].softness
+        if (eta := self.etas[a]) is not None:
+            band -= self.axes[a].weighted_softness(eta * self.kappa[a, a])
         return band
 
     def _potential_band(self, a: int, values: Array) -> Array:
@@ -197,6 +199,40 @@ class SplinePatch:
             total += self._coupled_stencil
         return total
 
+    def _assembled(self, products: Sequence[_Product]) -> sparse.csr_array:
+        """Return a sum of Kronecker products as a sparse matrix of shape (size, size)."""
+        total = np.zeros(self._stencil_shape)
+        for product in products:
+            total += _outer(self._bands(product))
+        return stencil.sparse_matrix(total)
+
+    @property
+    def mass_matrix(self) -> sparse.csr_array:
+        """Assemble M."""
+        only_masses: _Product = {}
+        return self._assembled([only_masses])
+
+    @property
+    def stiffness_matrix(self) -> sparse.csr_array:
+        """Assemble the matrix of the kinetic energy, with kappa and without the softness."""
+        along_axes = [{a: self.kappa[a, a] * axis.stiffness} for a, axis in enumerate(self.axes)]
+        return self._assembled(along_axes + self._mixed_products)
+
+    @property
+    def softness_matrix(self) -> sparse.csr_array:
+        """Assemble the matrix of sum_a kappa_aa s_a. The axes must have been made with `soft`."""
+        return self._assembled(
+            [{a: axis.weighted_softness(self.kappa[a, a])} for a, axis in enumerate(self.axes)]
+        )
+
+    @property
+    def potential_matrix(self) -> sparse.csr_array:
+        """Assemble the matrix of the whole potential."""
+        separable = self._assembled(self._potential_products)
+        if self._coupled_stencil is None:
+            return separable
+        return separable + stencil.sparse_matrix(self._coupled_stencil)
+
     def factor(self, shift: float) -> Cholesky | BlockLDL:
         """Factorize H - shift M, by Cholesky's method if it is positive definite."""
         rows = stencil.lapack_band(self.shifted(shift))
@@ -272,9 +308,9 @@ class SplinePatch:
         for a, axis in enumerate(self.axes):
             squared_slopes = _row_sums(self.marginal(block, a, axis.slope_sampler))
             kinetic += self.kappa[a, a] * squared_slopes
-            if self.etas[a]:
-                squared_jumps = _row_sums(self.marginal(block, a, axis.jump_sampler))
-                kinetic -= self.etas[a] * self.kappa[a, a] * squared_jumps
+            if (eta := self.etas[a]) is not None:
+                squared_jumps = self.marginal(block, a, axis.jump_sampler)
+                kinetic -= _row_sums(squared_jumps * axis.at_edges(eta * self.kappa[a, a]))
         return kinetic
 
     def coefficients(self, block: Array) -> Array:

@@ -49,6 +49,14 @@ def matrix(stencil: Array) -> Matrix:
     return sparse.csr_array((entries, columns.ravel(), row_starts), shape=(size, size))
 
 
+def sparse_matrix(stencil: Array) -> sparse.csr_array:
+    """Return the matrix A as a sparse array, with each nonzero stored once and no zeros."""
+    compact = sparse.csr_array(matrix(stencil), copy=True)
+    compact.sum_duplicates()
+    compact.eliminate_zeros()
+    return compact
+
+
 def _dense_band(band: Array) -> Array:
     """Return the matrix of a band as an array of shape (n, n)."""
     size, width = band.shape

@@ -8,6 +8,7 @@ coordinates t, where q = origin + directions @ t, a state is
 with the B-splines B of each axis. Outside all patches it is zero.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -97,15 +98,32 @@ class SplineWaveFunctions(WaveFunctions):
 
     def _values(self, state: int, points: Array) -> Array:
         """Evaluate a state at finite `points` of shape (n, d). It is zero outside the patches."""
+        return self._of_splines(state, points, directions=()) * self._root_of_weight(points)
+
+    def derivative(self, state: int, points: Array, directions: Sequence[Array]) -> Array:
+        """Differentiate a state along each of some directions in q, at `points` of shape (n, d).
+
+        The splines must not be `weighted`. Across a knot, the value is from the side of greater t.
+        """
+        return self._signed(state, points, lambda q: self._of_splines(state, q, directions))
+
+    def _of_splines(self, state: int, points: Array, directions: Sequence[Array]) -> Array:
+        """Evaluate a state's splines at finite points, after a derivative along each direction."""
         values = np.zeros(len(points))
         for piece in self._pieces:
-            t = (points - piece.origin) @ np.linalg.inv(piece.directions).T
+            to_patch = np.linalg.inv(piece.directions)
+            t = (points - piece.origin) @ to_patch.T
             low, high = np.array([(knots[0], knots[-1]) for knots in piece.knots]).T
             slack = _EDGE_SLACK * np.abs(t).max(axis=1, keepdims=True, initial=0)
             inside = ((t >= low - slack) & (t <= high + slack)).all(axis=1)
             if inside.any():
-                values[inside] = piece.spline(state)(np.clip(t[inside], low, high))
-        return values * self._root_of_weight(points)
+                spline = piece.spline(state)
+                in_patch = np.clip(t[inside], low, high)
+                partials = _chain_rule([to_patch @ each for each in directions], len(low))
+                values[inside] = sum(
+                    factor * spline(in_patch, nu=orders) for orders, factor in partials.items()
+                )
+        return values
 
     def _root_of_weight(self, points: Array) -> Array:
         """Return the factor from a spline to its state at each point, which is sqrt(r) or 1."""
@@ -185,6 +203,22 @@ class SplineWaveFunctions(WaveFunctions):
                 raise ValueError("a patch does not fit the number of particles")
             pieces.append(SplinePiece(degree, knots, origin, directions, coefficients))
         return SplineWaveFunctions(pieces, bodies.masses, bodies.space.weighted)
+
+
+def _chain_rule(directions: Sequence[Array], axes: int) -> dict[tuple[int, ...], float]:
+    """Expand the product of w . grad over the directions w into partial derivatives.
+
+    The result maps the order along each axis to the factor of that partial derivative.
+    """
+    partials = {tuple(0 for _ in range(axes)): 1.0}
+    for direction in directions:
+        higher: dict[tuple[int, ...], float] = defaultdict(float)
+        for orders, factor in partials.items():
+            for a in np.flatnonzero(direction):
+                raised = (*orders[:a], orders[a] + 1, *orders[a + 1 :])
+                higher[raised] += factor * direction[a]
+        partials = higher
+    return partials
 
 
 def _on_product(designs: Sequence[sparse.csr_array], coefficients: Array) -> Array:

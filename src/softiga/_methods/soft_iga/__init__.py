@@ -10,15 +10,16 @@ Here (u, v) is the integral of u v. The softness s sums the products of the jump
 derivatives, for splines of degree p.
 
 Start with `discretization`, which is what the user states, and `softness`, which has the parameter
-eta. `mesh` makes the nodes, and `symmetry` splits the box into sectors of one parity. `solver`
-finds their states, by factorization or with the `preconditioner`, and `matrices` shows H and M to
-the user. The forms themselves are assembled in `softiga._bases.bsplines`, here called bsplines/.
+eta. `mesh` makes the nodes, `coordinate` the splines on them, and `symmetry` splits the box into
+sectors of one parity. `solver` finds their states, by factorization or with the `preconditioner`,
+if `memory` allows. `matrices` shows the parts of H and M to the user, with their whole `spectrum`.
+The forms themselves are assembled in `softiga._bases.bsplines`, here called bsplines/.
 
     Equation    What it is              File                           Function
     (1)         the eigenproblem        solver.py                      Box.of
     (2)         the potential           bsplines/sampled_potential.py  SampledPotential
     (3), (4)    the weights kappa       symmetry.py                    BoxFrame.of
-    (5)         the shift by gamma_0    not used; see below
+    (5)         the shift by gamma_0    spectrum.py                    positive_shift
     (6)         u = 0 on the walls      bsplines/axis.py               _number_unknowns
     (7) to (9)  the forms a and b       bsplines/axis.py               stiffness, mass
     (8)         the potential in a      bsplines/patch.py              _coupled_stencil
@@ -37,9 +38,11 @@ The code goes beyond the paper's text in these ways:
 
 - h is local. (13) has one h, the largest diameter of an element. Here h at a face is the mean width
   of the two elements across it, and at a wall the width of the one. That matters on a graded mesh.
-- Each axis has its own eta, where (11) has one for both.
-- There is no shift gamma_0. (5) adds it to make the matrix positive definite, which moves all
-  eigenvalues alike. The eigen-solvers here take an indefinite H.
+- Each axis has its own eta, where (11) has one for both. It may also vary from face to face.
+- The splines may have fewer than p - 1 continuous derivatives. With k of them, the softness is on
+  the jumps of derivative k + 1.
+- The shift gamma_0 serves only the condition number. (5) adds it to make the matrix positive
+  definite, which moves all eigenvalues alike. The eigen-solvers here take an indefinite H.
 - The degree goes up to 12, where the paper's soft methods have 1 and 2. From degree 3 on, soft
   splines are by default also outlier-free; `softness` gives the source.
 """

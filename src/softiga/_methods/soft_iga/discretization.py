@@ -5,12 +5,12 @@ system is checked here, and `solver` checks the rest.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
 from softiga._errors import InputError, finite, one_of, positive, whole_number
-from softiga._types import Array
+from softiga._types import Array, Potential
 
 from .softness import MAX_DEGREE
 
@@ -24,6 +24,8 @@ HALF_WIDTH_RANGE = (1e-9, 1e9)  # without units, where the natural lengths are n
 # units, so it accepts this range, and `check_half_width` narrows it later.
 _RANGE_WITH_UNITS = (1e-18, 1e18)
 
+Softness = float | Potential  # a number, or a function of the position of a face on its axis
+
 
 @dataclass(frozen=True)
 class Discretization:
@@ -36,26 +38,36 @@ class Discretization:
     Attributes:
         degree: the degree p of the B-splines, 1 to 12.
         elements: the number of elements across the whole box.
-        half_width: the box is [-half_width, half_width].
+        half_width: the box is [-half_width, half_width]. If the system has a finite domain, leave
+            this out: the mesh then spans the domain, and is graded about its middle.
         grading: "uniform"; "arithmetic", widths in proportion 1, 2, 3, ... from the centre out,
             or 1.5, 3, 5, ... if the number of elements is odd; or
             "sinh", nodes at half_width sinh(stretch t) / sinh(stretch) for t uniform in [-1, 1].
-        eta: the softness, or "auto" for the superconvergent value of the degree.
+        eta: the softness. It is a number, or a function of the position of a face on its axis,
+            such as a `Formula`. "auto" is the superconvergent value of the degree; for the
+            continuity 0 it is 1 / (2 (p + 1) (p + 2)).
         stretch: the strength of the sinh grading. By default it is asinh(half_width), which makes
             the mesh near uniform within one unit of the centre.
-        nodes: a given mesh, ascending, in place of elements, half_width and grading.
+        nodes: a given mesh, ascending, in place of elements, half_width and grading. It must end
+            on the walls of a domain.
         outlier_free: make the even derivatives below the degree vanish on the walls too. By
-            default this is done just when eta is positive; it changes nothing below degree 3.
+            default this is done just when eta is positive; it changes nothing below degree 3. It
+            is for the continuity p - 1 alone.
+        continuity: the number k of continuous derivatives, from 0 to p - 1, which is the default.
+            0 gives the finite elements of degree p. The softness acts on the jumps of derivative
+            k + 1.
     """
 
     degree: int = 2
     elements: int | Sequence[int] | None = None
     half_width: float | Sequence[float] | None = None
     grading: str = "uniform"
-    eta: float | str | Sequence[float] = "auto"
+    eta: Softness | str | Sequence[Softness] = "auto"
     stretch: float | Sequence[float] | None = None
     nodes: Sequence[float] | Sequence[Sequence[float]] | None = None
     outlier_free: bool | None = None
+    _: KW_ONLY
+    continuity: int | None = None
 
     def __post_init__(self) -> None:
         """Check each setting, and store it as a plain number or a tuple of one for each axis."""
@@ -63,10 +75,11 @@ class Discretization:
         object.__setattr__(self, "degree", whole_number("degree", self.degree, 1, MAX_DEGREE))
         one_of("grading", self.grading, GRADINGS)
         if self.nodes is None:
-            if self.elements is None or self.half_width is None:
-                raise InputError("a discretization needs elements and half_width, or else nodes")
+            if self.elements is None:
+                raise InputError("a discretization needs elements, or else nodes")
             self._check_each("elements", _checked_elements)
-            self._check_each("half_width", _checked_half_width)
+            if self.half_width is not None:
+                self._check_each("half_width", _checked_half_width)
         elif self.elements is not None or self.half_width is not None or self.grading != "uniform":
             raise InputError("give either nodes, or elements, half_width and grading, not both")
         else:
@@ -77,8 +90,27 @@ class Discretization:
             self._check_each("stretch", _checked_stretch)
         if not (isinstance(self.eta, str) and self.eta == "auto"):
             self._check_each("eta", _checked_eta)
+        if self.continuity is not None:
+            self._check_continuity()
 
-    def _check_each(self, name: str, check: Callable[[str, object], float]) -> None:
+    def _check_continuity(self) -> None:
+        """Check the continuity, and refuse the settings that only the greatest one has."""
+        greatest = self.degree - 1
+        continuity = whole_number(
+            f"at degree {self.degree}, continuity", self.continuity, 0, greatest
+        )
+        object.__setattr__(self, "continuity", continuity)
+        if self.outlier_free and continuity < greatest:
+            raise InputError(
+                f"outlier_free is for the greatest continuity, {greatest}, and not for {continuity}"
+            )
+        if self.eta == "auto" and 0 < continuity < greatest:
+            raise InputError(
+                f"eta has no value for 'auto' at continuity {continuity}, only at 0 and at "
+                f"{greatest}: give eta a number, such as 0 for the plain method"
+            )
+
+    def _check_each(self, name: str, check: Callable[[str, object], Softness]) -> None:
         """Replace a setting by check(name, value), or by a tuple of those if it has several."""
         setting = getattr(self, name)
         if isinstance(setting, list | tuple) or np.ndim(setting) > 0:
@@ -120,8 +152,10 @@ def _checked_stretch(name: str, value: object) -> float:
     return stretch
 
 
-def _checked_eta(name: str, value: object) -> float:
-    """Return a softness, or refuse a negative one. Its upper limit is checked with the mesh."""
+def _checked_eta(name: str, value: object) -> Softness:
+    """Return a softness, or refuse a negative one. The rest is checked with the mesh."""
+    if callable(value):
+        return value
     if (eta := finite(name, value)) < 0:
         raise InputError(f"{name} must not be negative, not {eta:g}")
     return eta

@@ -9,6 +9,11 @@ lambda_max is the greatest eigenvalue of S v = lambda K v. That limit stands for
 The superconvergence, and the outlier-free splines that go with it, are from Q. Deng, P. Behnoudfar
 and V. M. Calo, SoftIGA: soft isogeometric analysis, Computer Methods in Applied Mechanics and
 Engineering 403 (2023), 115705; arXiv:2208.02668.
+
+Elements that are just continuous, C^0, have the penalty on the jumps of their slopes. That is the
+softFEM of Q. Deng and A. Ern, arXiv:2011.06953. It lowers the upper branches of the spectrum. At an
+odd degree it gains two orders too. At an even one it cannot, since the leading error of the slope
+is then the same at both ends of an element, and does not jump.
 """
 
 import math
@@ -16,9 +21,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
-from softiga._bases.bsplines.axis import BSplineAxis
+import numpy as np
+
+from softiga._bases.bsplines.axis import BSplineAxis, FaceValues
 from softiga._errors import whole_number
-from softiga._linalg.banded import cholesky
+from softiga._linalg.banded import Cholesky, cholesky
+from softiga._types import Array
 
 # It is a choice. A higher degree converges faster, but widens the bands and worsens the condition
 # of the mass matrix exponentially.
@@ -53,27 +61,54 @@ def superconvergent_eta(degree: int) -> float:
     return float(abs(_bernoulli(2 * degree)) / math.factorial(2 * degree))
 
 
-def coercive(axes: Sequence[BSplineAxis], eta: float) -> bool:
-    """Tell whether K - eta S is positive definite on each of the axes, by Cholesky's method."""
-    for axis in axes:
-        band = axis.stiffness - eta * axis.softness
-        upper_half = band[:, axis.reach :]
-        if cholesky(upper_half) is None:
-            return False
-    return True
+def default_eta(degree: int, continuity: int) -> float:
+    """Return the softness that "auto" stands for, at the continuity p - 1 or 0.
+
+    At 0 it is 1 / (2 (p + 1) (p + 2)), below the coercivity limit 1 / (2 p (p + 1)) of a fine
+    uniform mesh. For odd p that is superconvergent.
+    """
+    if continuity == degree - 1:
+        return superconvergent_eta(degree)
+    return 1 / (2 * (degree + 1) * (degree + 2))
 
 
-def coercivity_limit(axes: Sequence[BSplineAxis]) -> float:
-    """Return the least 1 / lambda_max(S, K) of the axes, by bisection of log(eta).
+def _factorized(axis: BSplineAxis, eta: FaceValues) -> Cholesky | None:
+    """Factorize K - eta S by Cholesky's method, or return None if it is not positive definite."""
+    band = axis.stiffness - axis.weighted_softness(eta)
+    upper_half = band[:, axis.reach :]
+    return cholesky(upper_half)
 
-    Past it the method has spurious deep states.
+
+def coercive(axes: Sequence[BSplineAxis], eta: FaceValues) -> bool:
+    """Tell whether K - eta S is positive definite on each of the axes."""
+    return all(_factorized(axis, eta) is not None for axis in axes)
+
+
+def coercivity_limit(axes: Sequence[BSplineAxis], profile: FaceValues = 1.0) -> float:
+    """Return the greatest c for which eta = c profile is coercive, by bisection of log(c).
+
+    For the profile 1 that is the least 1 / lambda_max(S, K) of the axes. Past it the method has
+    spurious deep states. A profile that varies should have the greatest value 1.
     """
     low = _LEAST_LIMIT
     high = _GREATEST_LIMIT
     while high > low * (1 + _LIMIT_TOLERANCE):
         middle = math.sqrt(low * high)
-        if coercive(axes, middle):
+        if coercive(axes, middle * profile):
             low = middle
         else:
             high = middle
     return low
+
+
+def weakest_face(axis: BSplineAxis, eta_at_limit: Array) -> int:
+    """Return the node of an unfolded axis at which a varying eta first loses coercivity.
+
+    At the limit, K - eta S is nearly singular, so one solve with it turns almost any vector into
+    the spline that loses its energy. The face is the one that takes most from that spline.
+    """
+    factors = _factorized(axis, eta_at_limit)
+    assert factors is not None
+    any_vector = np.random.default_rng(0).standard_normal((1, axis.size))
+    (weakest,) = factors.solve(any_vector)
+    return int(np.argmax(eta_at_limit * (axis.jump_sampler @ weakest) ** 2))

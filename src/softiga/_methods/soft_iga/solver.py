@@ -17,7 +17,6 @@ from functools import cached_property
 import numpy as np
 
 from softiga._adaptive.interface import States
-from softiga._bases.bsplines.axis import BSplineAxis
 from softiga._bases.bsplines.patch import SplinePatch
 from softiga._bases.bsplines.stencil import half_bandwidth
 from softiga._bases.bsplines.wave_functions import SplinePiece, SplineWaveFunctions
@@ -28,17 +27,20 @@ from softiga._linalg.pencil import rayleigh_quotients
 from softiga._linalg.tensor_products import kronecker
 from softiga._model.coordinates import jacobi
 from softiga._model.hamiltonian import Hamiltonian
+from softiga._model.problem_kind import ProblemKind
+from softiga._model.system import System, bodies_of
 from softiga._model.thresholds import ground_state_guess
 from softiga._types import Array
 
-from .discretization import Discretization
-from .mesh import axis_etas, axis_nodes
+from .coordinate import Coordinate
+from .discretization import Discretization, check_half_width
+from .memory import check_size
+from .mesh import COORDINATE_NAMES, axis_etas, axis_nodes, continuity_of
 from .preconditioner import SeparablePreconditioner
-from .softness import coercive, coercivity_limit
-from .symmetry import NO_REFLECTION, STARTS, BoxFrame, BoxSector
+from .symmetry import BoxFrame, BoxSector
 
-MAX_BYTES = 8e9  # a choice: a larger solve is refused, since it may exhaust a desktop's memory
-MAX_AXIS_ELEMENTS = 4000  # for three bodies, whose preconditioner is dense on each axis
+# This is how a refusal describes the problems that splines take.
+TWO_COORDINATES = "at most three bodies, or two in a trap, and so many only on a line"
 DIRECT_FLOPS = 1e9  # of one factorization; measured to be where the iterative path catches up
 # The eigen-solver may leave this share of the least energy scale as an error. That is round-off,
 # since a study of convergence may look so far.
@@ -51,15 +53,6 @@ _MOST_COARSE_ELEMENTS = 60
 _LEAST_COARSE_ELEMENTS = 7  # it leaves each sign several unknowns, however few the given mesh has
 _START_ACCURACY = 1e-9  # of their energies; a start need not be converged to round-off
 
-# The estimate of memory makes these rough allowances.
-_BYTES_A_NUMBER = 8
-_SAMPLE_COPIES = 4  # arrays of the size of the sampled potential, while that is evaluated
-_STENCIL_COPIES = 2.5  # a stencil, the entries of its sparse matrix, and their 4-byte columns
-_VECTORS_A_STATE = 30  # the eigen-solver's basis and its products with H and M
-_SPARE_STATES = 5  # for the vectors that it needs however few states are wanted
-
-_COORDINATE_NAMES = ("x", "y")
-
 
 @dataclass(frozen=True, eq=False)
 class Box:
@@ -67,19 +60,13 @@ class Box:
 
     Attributes:
         frame: the system with its coordinates and symmetries.
-        nodes: the mesh in x and in y. Two bodies have only x, here and below.
-        degree: that of the splines, p.
-        axes: for x and for y, the splines of each sign under its reflection.
-        etas: the softness in x and in y.
+        coordinates: the mesh, splines and softness of x and of y. Two bodies have only x.
         notices: sentences for the user, on each axis where the default eta had to be given up.
         completeness: a sentence for the user, on whether states may be missing.
     """
 
     frame: BoxFrame
-    nodes: Sequence[Array]
-    degree: int
-    axes: Sequence[dict[int, BSplineAxis]]
-    etas: Sequence[float]
+    coordinates: Sequence[Coordinate]
     notices: tuple[str, ...] = ()
     completeness = "The states are those of the given box and mesh, which may lack some."
 
@@ -91,29 +78,32 @@ class Box:
         axis gets eta = 0 and a notice.
         """
         _check_system(hamiltonian)
-        nodes = axis_nodes(given, hamiltonian.coordinates)
-        etas = list(axis_etas(given, hamiltonian.coordinates))
-        frame = BoxFrame.of(hamiltonian, nodes)
-        _check_size(frame, nodes, given.degree, count=0)
-        axes = []
+        nodes = axis_nodes(given, hamiltonian.coordinates, hamiltonian.space)
+        etas = axis_etas(given, nodes)
+        frame = BoxFrame.of(hamiltonian, nodes, etas)
+        exact = hamiltonian.has_breakpoints  # a step or kink may lie inside an element
+        coordinates = [Coordinate.of(given, nodes[a], eta, exact) for a, eta in enumerate(etas)]
+        check_size(frame, coordinates, count=0)
         notices = []
-        for a, eta in enumerate(etas):
-            splines = _splines(frame, a, nodes[a], given.degree, eta, given.outlier_free)
-            of_each_sign = list(splines.values())
-            if eta > 0 and not coercive(of_each_sign, eta):
-                excess = _describe_excess(of_each_sign, eta, _COORDINATE_NAMES[a])
+        for a, signs in enumerate(frame.signs):
+            if excess := coordinates[a].excess(signs, COORDINATE_NAMES[a]):
                 if given.eta != "auto":
                     raise InputError(f"{excess}, where spurious deep states appear: lower eta")
-                notices.append(f"The superconvergent {excess}, so eta = 0 was used on that axis.")
-                etas[a] = 0.0
-                splines = _splines(frame, a, nodes[a], given.degree, 0.0, given.outlier_free)
-            axes.append(splines)
-        return cls(frame, nodes, given.degree, axes, etas, tuple(notices))
+                is_smoothest = continuity_of(given) == given.degree - 1
+                kind = "superconvergent" if is_smoothest else "default"
+                notices.append(f"The {kind} {excess}, so eta = 0 was used on that axis.")
+                coordinates[a] = Coordinate.of(given, nodes[a], 0.0, exact)
+        return cls(frame, coordinates, tuple(notices))
+
+    @property
+    def unknowns(self) -> int:
+        """Return the number of basis functions, over all sectors and both kinds of statistics."""
+        return math.prod(coordinate.splines(0).size for coordinate in self.coordinates)
 
     @cached_property
     def sectors(self) -> list[BoxSector]:
         """Return the symmetry sectors, even before odd."""
-        return self.frame.sectors(self.axes, self.etas)
+        return self.frame.sectors(self.coordinates)
 
     @property
     def _patches(self) -> list[SplinePatch]:
@@ -121,13 +111,11 @@ class Box:
         return [sector.patch for sector in self.sectors]
 
     @property
-    def _cheap_to_factorize(self) -> bool:
-        """Tell whether to factorize, which takes about unknowns * (half bandwidth)^2 flops."""
-        patch = self.sectors[0].patch
-        if len(patch.axes) == 1:
-            return True
-        width = half_bandwidth(patch.shape, tuple(axis.reach for axis in patch.axes))
-        return patch.size * width**2 < DIRECT_FLOPS
+    def factorization_flops(self) -> int:
+        """Return about the cost of factorizing a sector: unknowns * (half bandwidth)^2."""
+        axes = [self.coordinates[a].splines(self.frame.signs[a][0]) for a in self.frame.order]
+        sizes = tuple(axis.size for axis in axes)
+        return math.prod(sizes) * half_bandwidth(sizes, tuple(axis.reach for axis in axes)) ** 2
 
     def solve(
         self,
@@ -144,9 +132,9 @@ class Box:
             workers: the number of threads for the iteration.
             direct: whether to factorize. By default that is done if it is cheap.
         """
-        _check_size(self.frame, self.nodes, self.degree, count or 0)
+        check_size(self.frame, self.coordinates, count or 0)
         if direct is None:
-            direct = self._cheap_to_factorize
+            direct = len(self.coordinates) == 1 or self.factorization_flops < DIRECT_FLOPS
         if direct:
             eigenpairs = self._by_factorization(count, cutoff)
         else:
@@ -181,9 +169,9 @@ class Box:
         """
         masses = self.frame.hamiltonian.masses
         piece = SplinePiece(
-            degree=self.degree,
+            degree=self.coordinates[0].degree,
             knots=tuple(axis.knots for axis in self.sectors[0].patch.axes),
-            origin=np.zeros(len(self.axes)),
+            origin=np.zeros(len(self.coordinates)),
             directions=jacobi.from_positions(masses) @ self.frame.moves,
             coefficients=coefficients,
         )
@@ -210,17 +198,17 @@ class Box:
 
     def _coarsened(self) -> "Box":
         """Return the same box with the same grading and sectors, on a coarse mesh with eta = 0."""
-        nodes = []
-        axes = []
-        for a, fine in enumerate(self.nodes):
-            fine_elements = len(fine) - 1
+        coordinates = []
+        for fine in self.coordinates:
+            fine_elements = len(fine.nodes) - 1
             elements = min(max(fine_elements, _LEAST_COARSE_ELEMENTS), _MOST_COARSE_ELEMENTS)
             # The coarse nodes are evenly spaced in the index of the fine ones.
             indices = np.linspace(0, fine_elements, elements + 1)
-            coarse = np.interp(indices, np.arange(len(fine)), fine)
-            nodes.append(coarse)
-            axes.append(_splines(self.frame, a, coarse, _COARSE_DEGREE, 0.0, outlier_free=False))
-        return Box(self.frame, nodes, _COARSE_DEGREE, axes, etas=[0.0 for _ in nodes])
+            nodes = np.interp(indices, np.arange(len(fine.nodes)), fine.nodes)
+            coordinates.append(
+                Coordinate(nodes, _COARSE_DEGREE, _COARSE_DEGREE - 1, exact=fine.exact)
+            )
+        return Box(self.frame, coordinates)
 
     def _start_vectors(self, count: int | None, cutoff: float) -> list[Array]:
         """Return a block of shape (vectors, unknowns) for each sector, from the coarse mesh.
@@ -241,45 +229,26 @@ class Box:
         return starts
 
 
-def _splines(
-    frame: BoxFrame, a: int, nodes: Array, degree: int, eta: float, outlier_free: bool | None
-) -> dict[int, BSplineAxis]:
-    """Return the splines (10) of coordinate `a`, for each sign under its reflection.
-
-    If `outlier_free` is None, they are outlier-free just when they are soft.
-    """
-    soft = eta > 0
-    if outlier_free is None:
-        outlier_free = soft
-    # Conditions on the even derivatives arise from degree 3 on, and need room between the walls.
-    elements = len(nodes) - 1
-    if outlier_free and degree > 2 and elements < degree + 2:
+def check_discretization(system: System, discretization: Discretization) -> None:
+    """Refuse arguments of the wrong type, and a system with too many coordinates for a box."""
+    if not isinstance(system, System):
+        raise InputError(f"system must be a System, not {type(system).__name__}")
+    if not isinstance(discretization, Discretization):
         raise InputError(
-            f"outlier-free splines of degree {degree} need at least {degree + 2} elements; "
-            "with eta = 0 fewer will do"
+            f"discretization must be a Discretization, not {type(discretization).__name__}"
         )
-    exact = frame.hamiltonian.has_breakpoints  # a step or kink may lie inside an element
-    return {
-        sign: BSplineAxis(
-            nodes, degree, STARTS[sign], soft=soft, outlier_free=outlier_free, exact=exact
+    if bodies_of(system).kind not in (ProblemKind.TWO_BODIES, ProblemKind.THREE_ON_A_LINE):
+        raise InputError(
+            f"a discretization is for {TWO_COORDINATES}: give a tolerance in its place"
         )
-        for sign in frame.signs[a]
-    }
-
-
-def _describe_excess(axes: Sequence[BSplineAxis], eta: float, name: str) -> str:
-    """Say that eta is past the coercivity limit of the coordinate `name`, and give that limit."""
-    limit = coercivity_limit(axes)
-    return (
-        f"eta = {eta:.6g} is past the coercivity limit of the mesh in {name}, "
-        f"{limit:.6g} (1/{1 / limit:.6g})"
-    )
+    if system.units is None:
+        check_half_width(discretization)
 
 
 def _check_system(hamiltonian: Hamiltonian) -> None:
     """Refuse a system that no given box and mesh can represent."""
-    if hamiltonian.space.has_an_end:
-        raise InputError("a domain, and 2D and 3D, take a tolerance, not a discretization")
+    if hamiltonian.space.dimension > 1:
+        raise InputError("2D and 3D take a tolerance, not a discretization")
     for term in hamiltonian.terms:
         if not term.suits_quadrature:
             raise InputError(f"a discretization takes a {term.name} only if it is smooth")
@@ -290,33 +259,3 @@ def _check_system(hamiltonian: Hamiltonian) -> None:
             "a fixed mesh lacks the symmetry of three identical particles: give a tolerance, "
             "or name two of them in identical"
         )
-
-
-def _check_size(frame: BoxFrame, nodes: Sequence[Array], degree: int, count: int) -> None:
-    """Refuse a mesh that is too large, by itself or for `count` states."""
-    elements = [len(mesh) - 1 for mesh in nodes]
-    if len(elements) > 1 and max(elements) > MAX_AXIS_ELEMENTS:
-        raise InputError(
-            f"elements = {max(elements)} is past the limit of {MAX_AXIS_ELEMENTS} an axis "
-            "for three bodies"
-        )
-    if (needed := _bytes_needed(frame, elements, degree, count)) > MAX_BYTES:
-        raise InputError(
-            f"this mesh and number of states need about {needed / 1e9:.0f} GB, and the limit "
-            f"is {MAX_BYTES / 1e9:.0f} GB: use fewer elements, or give a tolerance"
-        )
-
-
-def _bytes_needed(frame: BoxFrame, elements: Sequence[int], degree: int, count: int) -> float:
-    """Estimate the memory of a solve for `count` states, given the elements of each axis."""
-    dimension = len(elements)
-    reflections = len([signs for signs in frame.signs if signs != NO_REFLECTION])
-    sectors = math.prod(len(signs) for signs in frame.signs)
-    # An axis of n elements has n + p B-splines, and a reflection leaves a sector half of them.
-    unknowns = math.prod(n + degree for n in elements) / 2**reflections
-    # These are numbers for each unknown. On an axis it has p + 2 Gauss points, if V has no
-    # breakpoints, and a soft band has 2p + 3 diagonals.
-    samples = _SAMPLE_COPIES * (degree + 2) ** dimension
-    stencils = _STENCIL_COPIES * sectors * (2 * degree + 3) ** dimension
-    vectors = _VECTORS_A_STATE * (count + _SPARE_STATES)
-    return _BYTES_A_NUMBER * unknowns * (samples + stencils + vectors)

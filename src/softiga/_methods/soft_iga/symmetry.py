@@ -5,20 +5,20 @@ a pair, and x that of the third particle from the pair's centre of mass. So y ->
 pair, and x -> -x exchanges it and mirrors all positions. Two bodies have only their separation,
 which is called x and is reflected by their exchange.
 
-If a reflection leaves both H and the mesh unchanged, each state can be taken as even or odd under
+If a reflection leaves H, the mesh and eta unchanged, each state can be taken as even or odd under
 it, and half of that axis is enough. A sign is 1 for even, -1 for odd, and 0 for a reflection that
 is no symmetry. A sector has one sign for each coordinate.
 """
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from softiga._adaptive.interface import NO_STATISTICS
-from softiga._bases.bsplines.axis import BSplineAxis, Start
+from softiga._bases.bsplines.axis import FaceValues
 from softiga._bases.bsplines.patch import SplinePatch
 from softiga._bases.bsplines.sampled_potential import SampledPotential
 from softiga._errors import InputError
@@ -26,11 +26,13 @@ from softiga._model.coordinates import jacobi
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._types import Array
 
-STARTS: dict[int, Start] = {0: "wall", 1: "even", -1: "odd"}  # the kind of axis for each sign
+from .coordinate import Coordinate
+
 NO_REFLECTION = (0,)  # the signs of a coordinate whose reflection is no symmetry
 _EVEN_AND_ODD = (1, -1)
 _LEAST_FOLDED_ELEMENTS = 3  # two linear elements would have no odd function
 _MIRROR_TOLERANCE = 1e-15  # of the half-width; a few roundings, as nodes from linspace have
+_EVEN_ETA_TOLERANCE = 1e-13  # of the greatest eta; a function magnifies those roundings somewhat
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,10 @@ class BoxFrame:
     kappa: Array
 
     @classmethod
-    def of(cls, hamiltonian: Hamiltonian, nodes: Sequence[Array]) -> "BoxFrame":
-        """Return the frame of a system on these nodes in x and in y.
+    def of(
+        cls, hamiltonian: Hamiltonian, nodes: Sequence[Array], etas: Sequence[FaceValues]
+    ) -> "BoxFrame":
+        """Return the frame of a system with these nodes and this softness in x and in y.
 
         Jacobi's kappa holds for any masses. It is that of (3) and (4) for the paper's, in which a
         heavy and a light particle have the reduced mass 1.
@@ -82,24 +86,33 @@ class BoxFrame:
         # The longer axis runs slowest, for the narrower band.
         order = sorted(range(len(nodes)), key=lambda a: -len(nodes[a]))
         kappa = np.diag(jacobi.kappa(masses)[order])
-        signs = _reflection_signs(hamiltonian, pair, nodes)
+        signs = _reflection_signs(hamiltonian, pair, nodes, etas)
         return cls(hamiltonian, signs, tuple(order), moves[:, order], kappa)
 
-    def sectors(
-        self, axes: Sequence[Mapping[int, BSplineAxis]], etas: Sequence[float]
-    ) -> list[BoxSector]:
-        """Return a sector for each choice of signs, even before odd, with x's sign running slowest.
+    def without_statistics(self) -> "BoxFrame":
+        """Return the frame with both signs of each symmetry, so that it holds every spline."""
+        both = [NO_REFLECTION if signs == NO_REFLECTION else _EVEN_AND_ODD for signs in self.signs]
+        return replace(self, signs=tuple(both))
 
-        Args:
-            axes: for x and for y, the splines of each sign.
-            etas: the softness in x and in y.
-        """
+    def unfolded(self) -> "BoxFrame":
+        """Return the frame that uses no symmetry, and in whose one sector x runs slowest."""
+        x_first = np.argsort(self.order)
+        return replace(
+            self,
+            signs=tuple(NO_REFLECTION for _ in self.signs),
+            order=tuple(sorted(self.order)),
+            moves=self.moves[:, x_first],
+            kappa=self.kappa[np.ix_(x_first, x_first)],
+        )
+
+    def sectors(self, coordinates: Sequence[Coordinate]) -> list[BoxSector]:
+        """Return a sector for each choice of signs, even before odd, with x's running slowest."""
         origin = np.zeros(self.hamiltonian.bodies)
-        patch_etas = [etas[a] for a in self.order]
+        patch_etas = [coordinates[a].eta for a in self.order]
         potential = None
         sectors = []
         for signs in itertools.product(*self.signs):
-            patch_axes = [axes[a][signs[a]] for a in self.order]
+            patch_axes = [coordinates[a].splines(signs[a]) for a in self.order]
             if potential is None:  # all sectors have the same Gauss points
                 potential = SampledPotential(self.hamiltonian, self.moves, origin, patch_axes)
             patch = SplinePatch(patch_axes, self.kappa, potential, patch_etas)
@@ -117,7 +130,10 @@ class BoxFrame:
 
 
 def _reflection_signs(
-    hamiltonian: Hamiltonian, pair: Sequence[int], nodes: Sequence[Array]
+    hamiltonian: Hamiltonian,
+    pair: Sequence[int],
+    nodes: Sequence[Array],
+    etas: Sequence[FaceValues],
 ) -> tuple[tuple[int, ...], ...]:
     """Return for each coordinate the signs that states may have under its reflection.
 
@@ -131,12 +147,15 @@ def _reflection_signs(
     else:
         invariances = [hamiltonian.is_invariant(swap, mirror=True), under_exchange]
     signs: list[tuple[int, ...]] = [
-        _EVEN_AND_ODD if invariant and _can_fold(mesh) else NO_REFLECTION
-        for invariant, mesh in zip(invariances, nodes, strict=True)
+        _EVEN_AND_ODD if invariant and _can_fold(mesh) and _is_even(eta) else NO_REFLECTION
+        for invariant, mesh, eta in zip(invariances, nodes, etas, strict=True)
     ]
     if hamiltonian.exchange:
         if signs[-1] == NO_REFLECTION:
-            raise InputError("statistics needs a symmetric mesh of three or more elements")
+            raise InputError(
+                "statistics needs a symmetric mesh of three or more elements, and an even eta, "
+                "along the separation of the identical pair"
+            )
         signs[-1] = (hamiltonian.exchange,)
     return tuple(signs)
 
@@ -146,3 +165,10 @@ def _can_fold(nodes: Array) -> bool:
     if len(nodes) - 1 < _LEAST_FOLDED_ELEMENTS:
         return False
     return bool(np.abs(nodes + nodes[::-1]).max() <= _MIRROR_TOLERANCE * nodes[-1])
+
+
+def _is_even(eta: FaceValues) -> bool:
+    """Tell whether each face of a symmetric mesh has the softness of its mirror image."""
+    if not isinstance(eta, np.ndarray):
+        return True
+    return bool(np.abs(eta - eta[::-1]).max() <= _EVEN_ETA_TOLERANCE * eta.max())

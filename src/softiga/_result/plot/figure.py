@@ -20,6 +20,7 @@ from softiga._methods.soft_iga.discretization import Discretization
 from softiga._methods.soft_iga.mesh import axis_nodes
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import THREE_COORDINATES, ProblemKind
+from softiga._model.system import bodies_of
 from softiga._result.result_data import ResultData
 from softiga._types import Array
 
@@ -113,7 +114,8 @@ def _extents(result: ResultData, coordinates: int) -> Array:
     extents = np.array([result._wave_functions.extent(state, TAIL) for state in states])
     if isinstance(result.discretization, Discretization):
         # A given mesh may be so coarse that a state is still large at the last node that shows it.
-        for axis, nodes in enumerate(axis_nodes(result.discretization, coordinates)):
+        space = bodies_of(result.system).space
+        for axis, nodes in enumerate(axis_nodes(result.discretization, coordinates, space)):
             numbers = np.arange(len(nodes))
             an_element_further = np.interp(extents[:, axis], nodes, numbers) + np.array([-1, 1])
             extents[:, axis] = np.interp(an_element_further, numbers, nodes)
