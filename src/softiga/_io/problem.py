@@ -244,6 +244,8 @@ def _skeleton(file: ProblemFile, masses: tuple[float, ...], trapped: list[int]) 
         domain=file.domain,
         charges=file.charges,
         units=file.units,
+        dielectric=file.dielectric,
+        keldysh_length=file.keldysh_length,
         **space,
     )
     if file.units and file.masses is None:

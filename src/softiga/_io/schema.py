@@ -310,6 +310,9 @@ class ProblemFile(_Section, frozen=True):
     domain: NumbersOrInfinities | None = None
     charges: Annotated[tuple[float, ...], _list_of(_charge)] | None = None
     units: Annotated[Any, AfterValidator(checked_units)] = None
+    dielectric: Number = 1.0
+    keldysh_length: Number | None = None
+    three_body_potential: Terms | None = None
 
 
 def validated(data: object) -> ProblemFile:

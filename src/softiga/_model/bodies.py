@@ -26,6 +26,8 @@ class Bodies:
         space: that in which the separation of a pair runs.
         charges: those of the particles, or None. With units they are in elementary charges.
         units: the user's, or None.
+        dielectric: the constant that divides the force of the charges.
+        keldysh_length: the screening length of the sheet in which the charges move, or None.
     """
 
     masses: tuple[float, ...]
@@ -33,6 +35,8 @@ class Bodies:
     space: Space
     charges: Sequence[float] | None
     units: Units | None
+    dielectric: float
+    keldysh_length: float | None
 
     @property
     def kind(self) -> ProblemKind:

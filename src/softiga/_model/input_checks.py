@@ -61,6 +61,23 @@ def checked_charges(charges: Sequence[float], bodies: int, dimension: int) -> tu
     return tuple(finite("a charge", charge) for charge in charges)
 
 
+def checked_dielectric(dielectric: float, charges: Sequence[float] | None) -> float:
+    """Return a positive dielectric constant. Any but 1 needs charges on which to act."""
+    constant = positive("dielectric", dielectric)
+    if constant != 1 and charges is None:
+        raise InputError("dielectric divides only the force of charges, and there are none")
+    return constant
+
+
+def checked_keldysh_length(length: float, charges: Sequence[float] | None, dimension: int) -> float:
+    """Return the positive screening length of a sheet, which needs two dimensions and charges."""
+    if dimension != 2:
+        raise InputError(f"keldysh_length is for a sheet, of dimension 2, not {dimension}")
+    if charges is None:
+        raise InputError("keldysh_length screens only the force of charges, and there are none")
+    return positive("keldysh_length", length)
+
+
 def checked_external(external: object, bodies: int) -> dict[int, object]:
     """Map each trapped particle to its potential. Anything but a map is that of all particles."""
     if not isinstance(external, Mapping):

@@ -22,10 +22,13 @@ from softiga._quantities.units import checked_units, mass_factor
 from softiga._types import Pair, Potential
 
 from .bodies import Bodies
+from .harmonic_trap import check_harmonic_trap
 from .input_checks import (
     MAX_BODIES,
     checked_charges,
+    checked_dielectric,
     checked_external,
+    checked_keldysh_length,
     checked_masses,
     checked_pairs,
 )
@@ -53,7 +56,7 @@ class _Use(NamedTuple):
 
 @dataclass(frozen=True)
 class System:
-    """A system is one to four free particles, or one to three in external potentials.
+    """A system is one to four particles, which are free or in external potentials.
 
     H = sum_i [p_i^2 / (2 m_i) + U_i(x_i)] + sum_pairs V_ij(x_i - x_j), with hbar = 1 unless there
     are units. Without any U, the motion of the centre of mass is left out.
@@ -70,7 +73,8 @@ class System:
         potential: the one that a lone particle moves in. For more, it is put into `pairs` for
             each pair that has none.
         external: U, a potential of x_i on every particle, or a map from particles to theirs. It
-            is kept as that map, or for a lone particle as its `potential`.
+            is kept as that map, or for a lone particle as its `potential`. Four particles take
+            only harmonic shapes of one frequency.
         dimension: of space: 1, or for up to three bodies 2 or 3. A trap counts as a body.
         angular_momentum: in 2D and 3D. That of three bodies must be 0.
         domain: (a, b), hard walls for the one coordinate of one or two bodies; an end may be inf.
@@ -78,6 +82,11 @@ class System:
             they are in elementary charges.
         units: such as {"energy": "eV", "length": "angstrom", "mass": "amu"}, for all input and
             output. "atomic" stands for hartree, bohr and electron.
+        dielectric: the constant epsilon of a medium, which divides the force of the charges.
+        keldysh_length: in 2D, the screening length r_0 of a sheet in vacuum. The charges then add
+            q_i q_j (pi / 2 r_0) (H_0(z) - Y_0(z)) to each pair, with z = epsilon r / r_0.
+        three_body_potential: W, a potential of one variable. It adds W(rho) for each triple of
+            particles, where rho^2 = (r_12^2 + r_13^2 + r_23^2) / 3 whatever the masses.
 
     >>> atom = System([1, math.inf], charges=[-1, 1], dimension=3, angular_momentum=1)
     """
@@ -94,6 +103,9 @@ class System:
     domain: Sequence[float] | None = None
     charges: Sequence[float] | None = None
     units: Any = None
+    dielectric: float = 1.0
+    keldysh_length: float | None = None
+    three_body_potential: Any = None
     # The system of a stored result opens even if its numbers are past the ranges of this release.
     _stored: InitVar[bool] = False
 
@@ -111,11 +123,17 @@ class System:
             self._check_space()
         if self.charges is not None:
             self._set(charges=checked_charges(self.charges, self.bodies, self.dimension))
+        self._set(dielectric=checked_dielectric(self.dielectric, self.charges))
+        if self.keldysh_length is not None:
+            length = checked_keldysh_length(self.keldysh_length, self.charges, self.dimension)
+            self._set(keldysh_length=length)
         statistics, identical = checked_groups(self.statistics, self.identical, self.bodies)
         self._set(statistics=statistics, identical=identical)
         if not _stored:
             self._check_ranges()
         self._settle_potentials(check_ranges=not _stored)
+        if self._bodies_with_trap > MAX_BODIES:
+            check_harmonic_trap(self.masses, self.external)
 
     def _set(self, **values: object) -> None:
         """Set fields of this frozen dataclass, while it is being made."""
@@ -159,8 +177,6 @@ class System:
                 "external and a mass of inf are two fixed centres: leave that mass out, and add "
                 "its potentials to external, which may be a list"
             )
-        if self.bodies == MAX_BODIES:
-            raise InputError("external is for one to three particles: four can only be free")
         if self.bodies == 1 and self.potential is not None:
             raise InputError(ONE_POTENTIAL)
         external = checked_external(self.external, self.bodies)
@@ -257,7 +273,15 @@ class System:
         masses = tuple(factor * mass for mass in self.masses)
         if self._trapped:
             masses += (math.inf,)
-        return Bodies(masses, self._trapped, self._space, self.charges, self.units)
+        return Bodies(
+            masses,
+            self._trapped,
+            self._space,
+            self.charges,
+            self.units,
+            self.dielectric,
+            self.keldysh_length,
+        )
 
     @cached_property
     def _potentials(self) -> dict[Pair, Potential]:

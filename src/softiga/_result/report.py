@@ -86,6 +86,9 @@ def as_json(result: ResultData) -> dict[str, object]:
         "angular_momentum": system.angular_momentum,
         "domain": with_infinities(system.domain),
         "charges": system.charges,
+        "dielectric": system.dielectric,
+        "keldysh_length": system.keldysh_length,
+        "three_body_potential": _three_body_as_json(system),
         "discretization": _mesh_as_json(result),
         "unknowns": result.unknowns,
         "units": units_in_words(system),
@@ -110,6 +113,12 @@ def _external_as_json(system: System) -> Description | None:
     if system.external is not None:
         return {str(i): _potential_as_json(v) for i, v in system.external.items()}
     return None if system.potential is None else _potential_as_json(system.potential)
+
+
+def _three_body_as_json(system: System) -> Description | None:
+    """Describe the three-body potential, if there is one."""
+    potential = system.three_body_potential
+    return None if potential is None else _potential_as_json(potential)
 
 
 def _potential_as_json(potential: Potential) -> Description:

@@ -49,6 +49,8 @@ def problem_in_words(system: System) -> list[str]:
         lines.append(f"Potential: {_potential_in_words(system.potential)}")
     for i, potential in (system.external or {}).items():
         lines.append(f"External on {i}: {_potential_in_words(potential)}")
+    if system.three_body_potential is not None:
+        lines.append(f"Each triple, at rho: {_potential_in_words(system.three_body_potential)}")
     return lines
 
 
@@ -64,6 +66,10 @@ def _space_in_words(system: System) -> str:
         parts.append(f"domain from {low:g} to {high:g}, for {coordinate}")
     if system.charges:
         parts.append("charges " + ", ".join(f"{charge:g}" for charge in system.charges))
+    if system.dielectric != 1:
+        parts.append(f"dielectric constant {system.dielectric:g}")
+    if system.keldysh_length is not None:
+        parts.append(f"Keldysh length {system.keldysh_length:g}")
     return "; ".join(parts)
 
 
