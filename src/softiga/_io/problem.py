@@ -23,6 +23,7 @@ from softiga._depth import depth_for_energy
 from softiga._errors import InputError, whole_number
 from softiga._files import read_text
 from softiga._methods.soft_iga.discretization import Discretization
+from softiga._model.input_checks import MAX_BODIES
 from softiga._model.scattering.depth import check_alone
 from softiga._model.system import ONE_POTENTIAL, System, bodies_of
 from softiga._potentials.formula.formula import Formula
@@ -79,7 +80,8 @@ class Problem:
         """List the files of the tables that the problem names."""
         file = self._file
         paths = []
-        for terms in (file.potential or {}, *file.pairs.values(), *file.external.values()):
+        single = (file.potential or {}, file.three_body_potential or {})
+        for terms in (*single, *file.pairs.values(), *file.external.values()):
             paths += [self._folder / term.table for term in terms.values() if term.table]
         return tuple(paths)
 
@@ -160,14 +162,19 @@ def _system(file: ProblemFile, folder: Path) -> System:
     centre = skeleton.bodies + 1
     entries = _pair_entries(file, skeleton.bodies, default_pairs)
     entries |= {(particle, centre): entry for particle, entry in traps.items()}
-    if not entries and file.charges is None and file.domain is None:
+    other_forces = (file.charges, file.domain, file.three_body_potential)
+    if not entries and all(force is None for force in other_forces):
         raise InputError("the key 'potential' (or 'pairs') is missing")
 
     potentials = _potentials(entries, skeleton, folder)
+    three_body = _three_body_potential(file.three_body_potential, skeleton, folder)
     if skeleton.bodies == 1:
-        return replace(skeleton, potential=potentials.get((1, centre)))
+        lone = potentials.get((1, centre))
+        return replace(skeleton, potential=lone, three_body_potential=three_body)
     external = {particle: potentials.pop((particle, centre)) for particle in traps}
-    return replace(skeleton, pairs=potentials, external=external or None)
+    return replace(
+        skeleton, pairs=potentials, external=external or None, three_body_potential=three_body
+    )
 
 
 def _zero_potential(x: Array) -> Array:
@@ -227,8 +234,11 @@ def _trap_entries(file: ProblemFile, bodies: int) -> dict[int, _Entry]:
 def _skeleton(file: ProblemFile, masses: tuple[float, ...], trapped: list[int]) -> System:
     """Build the system with no pair potentials, and a trap of V = 0 on the `trapped` particles.
 
-    A trap counts as a body in the checks of `System`, so it must be there already.
+    A trap counts as a body in the checks of `System`, so it must be there already. Four particles
+    may have only a harmonic one, and get that later: their other checks are the same without it.
     """
+    if len(masses) == MAX_BODIES:
+        trapped = []
     identical = file.identical
     if identical is None and file.mass_ratio is not None and file.statistics != "any":
         identical = tuple(range(1, len(masses)))  # the heavy particles
@@ -298,52 +308,72 @@ def _potentials(
     return potentials
 
 
+def _three_body_potential(terms: Terms | None, skeleton: System, folder: Path) -> Potential | None:
+    """Build the potential of rho that acts on each triple, if the file has one."""
+    if terms is None:
+        return None
+    if not terms:
+        raise InputError("three_body_potential: the list is empty")
+    parts = []
+    for number, section in terms.items():
+        with _under(_key_of_term("three_body_potential", number)):
+            if section.two_body_energy is not None:
+                raise InputError("two_body_energy is for the potential of a pair: give beta")
+            parts.append(_term(section, skeleton, folder, is_radial=True))
+    return sum_of(parts)
+
+
+def _key_of_term(key: str, number: str) -> str:
+    """Name a term of a potential by its place in the file, as in "pairs.1-2.3"."""
+    return key if number == UNNUMBERED else f"{key}.{number}"
+
+
 def _sum_of_terms(entry: _Entry, pair: Pair, skeleton: System, folder: Path) -> Potential:
     """Build the terms of one pair's potential, and add them up."""
     if not entry.terms:
         raise InputError(f"{entry.key}: the list is empty")
     terms = []
     for number, section in entry.terms.items():
-        with _under(entry.key if number == UNNUMBERED else f"{entry.key}.{number}"):
+        with _under(_key_of_term(entry.key, number)):
+            term = _term(section, skeleton, folder, is_radial=bodies_of(skeleton).space.low >= 0)
             if section.two_body_energy is not None:
+                assert isinstance(term, Shape)  # the schema allows the key nowhere else
                 others = [other for other in entry.terms.values() if other is not section]
                 check_alone("two_body_energy", [*others, *bodies_of(skeleton).coulomb(pair)])
-            terms.append(_term(section, pair, skeleton, folder))
+                term = _bound_at(section.two_body_energy, term, pair, skeleton)
+            terms.append(term)
     return sum_of(terms)
 
 
-def _term(section: PotentialSection, pair: Pair, skeleton: System, folder: Path) -> Potential:
-    """Build the formula, table or shape that a section describes."""
+def _term(section: PotentialSection, skeleton: System, folder: Path, is_radial: bool) -> Potential:
+    """Build the formula, table or shape of a section. If it `is_radial`, it meets no x < 0."""
     if section.formula is not None:
         return Formula(section.formula, section.breakpoints, section.parameters)
     if section.table is not None:
-        return _table(section, folder / section.table, skeleton)
-    return _shape(section, pair, skeleton)
+        return _table(section, folder / section.table, skeleton, is_radial)
+    name = str(section.shape).replace("poeschl", "poschl")
+    beta = 1.0 if section.beta is None else section.beta
+    return Shape(
+        name, beta, section.width, section.center, scattering_length=section.scattering_length
+    )
 
 
-def _table(section: PotentialSection, path: Path, skeleton: System) -> Potential:
+def _table(section: PotentialSection, path: Path, skeleton: System, is_radial: bool) -> Potential:
     """Read a table from its file, and convert it to the units of the system."""
     mirror = section.mirror
-    if mirror is None and bodies_of(skeleton).space.low >= 0:
+    if mirror is None and is_radial:
         mirror = False  # what V is at x < 0 does not matter, so the user need not say
     options = section.model_dump(include={"columns", "extrapolation", "limit", "power", "units"})
     table = Table.read(path, section.interpolation, mirror, **options)
     return in_units(table, skeleton.units) if skeleton.units or table.units else table
 
 
-def _shape(section: PotentialSection, pair: Pair, skeleton: System) -> Shape:
-    """Build a named shape. With `two_body_energy`, its depth binds the pair at that energy."""
-    name = str(section.shape).replace("poeschl", "poschl")
-    beta = 1.0 if section.beta is None else section.beta
-    shape = Shape(
-        name, beta, section.width, section.center, scattering_length=section.scattering_length
-    )
-    if section.two_body_energy is None:
-        return shape
+def _bound_at(energy: float, shape: Shape, pair: Pair, skeleton: System) -> Shape:
+    """Return a shape with the depth that binds a pair at this energy."""
     with _under("two_body_energy"):
         beta = depth_for_energy(
             shape,
-            section.two_body_energy,
+            energy,
             reduced_mass=_reduced_mass(skeleton, pair),
             dimension=skeleton.dimension,
             angular_momentum=skeleton.angular_momentum,
