@@ -241,6 +241,8 @@ def _suited_methods(request: Request, choice: str = _AUTO) -> Iterator[Method]:
 
 def _check_terms(method: type[Method], hamiltonian: Hamiltonian) -> None:
     """Decline a Hamiltonian with a term that a method would leave out."""
+    if hamiltonian.kinetic.varying_mass is not None and not method.takes_a_varying_mass:
+        raise Unsuited("it cannot take a mass that varies")
     for term in hamiltonian.terms:
         if not method.takes(term):
             raise Unsuited(f"it cannot take this {term.name}")

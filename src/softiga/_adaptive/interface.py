@@ -284,12 +284,14 @@ class Method(ABC):
         stored_as: what reads its wave functions from an archive.
         solves_its_clusters: whether it is also given the pairs and triples that set the threshold.
             If not, each goes to the methods for its own kind of problem.
+        takes_a_varying_mass: whether its operator includes one. If not, it gets no such problem.
     """
 
     name: ClassVar[str]
     completeness: ClassVar[str]
     stored_as: ClassVar[StoredForm]
     solves_its_clusters: ClassVar[bool] = True
+    takes_a_varying_mass: ClassVar[bool] = False
 
     @classmethod
     def takes(cls, term: PotentialTerm) -> bool:

@@ -55,12 +55,12 @@ class Well(NamedTuple):
     Attributes:
         potential: V at each point.
         widths: the length that each point stands for.
-        kappa: the weight of -u''.
+        kappa: the weight of -u'', as one number or one for each point.
     """
 
     potential: Array
     widths: Array
-    kappa: float
+    kappa: Array | float
 
     def phase(self, energy: float) -> float:
         """Return the integral of q dt in radians, which is about pi for each state below E."""

@@ -25,7 +25,7 @@ from softiga._files import read_text
 from softiga._methods.soft_iga.discretization import Discretization
 from softiga._model.input_checks import MAX_BODIES
 from softiga._model.scattering.depth import check_alone
-from softiga._model.system import ONE_POTENTIAL, System, bodies_of
+from softiga._model.system import ONE_POTENTIAL, System, bodies_of, check_constant_mass
 from softiga._potentials.formula.formula import Formula
 from softiga._potentials.shapes import Shape
 from softiga._potentials.sums import sum_of
@@ -116,7 +116,7 @@ class Problem:
 class _Particles(NamedTuple):
     """These are the particles that a file describes."""
 
-    masses: tuple[float, ...]
+    masses: tuple[float | Potential, ...]
     default_pairs: list[Pair]  # those that the key `potential` stands for
 
 
@@ -191,7 +191,9 @@ def _particles(file: ProblemFile) -> _Particles:
         if file.mass_ratio is not None or file.bodies not in (None, len(file.masses)):
             raise InputError("give either masses, or bodies and mass_ratio, not both")
         last = max(len(file.masses), 2)  # a lone particle forms a pair with the centre
-        return _Particles(file.masses, list(itertools.combinations(range(1, last + 1), 2)))
+        with _under("masses"):
+            masses = tuple(map(_with_formula, file.masses))
+        return _Particles(masses, list(itertools.combinations(range(1, last + 1), 2)))
     if file.bodies is None:
         raise InputError("the key 'bodies' (or 'masses') is missing")
     if file.bodies == 1:
@@ -231,7 +233,9 @@ def _trap_entries(file: ProblemFile, bodies: int) -> dict[int, _Entry]:
     return entries
 
 
-def _skeleton(file: ProblemFile, masses: tuple[float, ...], trapped: list[int]) -> System:
+def _skeleton(
+    file: ProblemFile, masses: tuple[float | Potential, ...], trapped: list[int]
+) -> System:
     """Build the system with no pair potentials, and a trap of V = 0 on the `trapped` particles.
 
     A trap counts as a body in the checks of `System`, so it must be there already. Four particles
@@ -301,7 +305,7 @@ def _potentials(
     built: dict[tuple[str, float], Potential] = {}
     potentials = {}
     for pair, entry in entries.items():
-        key_and_mass = entry.key, _reduced_mass(skeleton, pair)
+        key_and_mass = entry.key, bodies_of(skeleton).kappa(pair)
         if key_and_mass not in built:
             built[key_and_mass] = _sum_of_terms(entry, pair, skeleton, folder)
         potentials[pair] = built[key_and_mass]
@@ -370,6 +374,7 @@ def _table(section: PotentialSection, path: Path, skeleton: System, is_radial: b
 
 def _bound_at(energy: float, shape: Shape, pair: Pair, skeleton: System) -> Shape:
     """Return a shape with the depth that binds a pair at this energy."""
+    check_constant_mass(skeleton, "two_body_energy")
     with _under("two_body_energy"):
         beta = depth_for_energy(
             shape,

@@ -251,6 +251,13 @@ def _number_or_formula(value: object) -> float | FormulaSection:
         raise InputError(f"it must be a number or {{formula: ...}}, not {value!r:.60}") from None
 
 
+def _mass(value: object) -> float | FormulaSection:
+    """Read a number that may be infinite, or a section with a formula."""
+    if isinstance(value, Mapping):
+        return _validated(FormulaSection, value)
+    return _number_or_infinity(value)
+
+
 def _eta(value: object) -> object:
     """Read the word auto, a number, a formula, or a list with a number or formula for each axis."""
     if isinstance(value, list | tuple):
@@ -297,7 +304,7 @@ class ProblemFile(_Section, frozen=True):
     potential: Terms | None = None
     states: Annotated[float | Literal["all"], _number_or("all")] = "all"
     mass_ratio: Number | None = None
-    masses: NumbersOrInfinities | None = None
+    masses: Annotated[tuple[Any, ...], _list_of(_mass)] | None = None
     pairs: dict[str, Terms] = {}
     external: Annotated[dict[str, Terms], BeforeValidator(_by_particle)] = {}
     statistics: Annotated[str | tuple[str, ...], BeforeValidator(_words)] = "any"

@@ -25,11 +25,12 @@ from softiga._types import Array, Pair
 from .origin import centred_positions
 from .problem_kind import THREE_COORDINATES, ProblemKind
 from .symmetry import exchange_symmetry, permutations_within
-from .system import System, bodies_of, potentials_of
+from .system import System, bodies_of, potentials_of, varying_mass_of
 from .terms.kinetic import KineticEnergy
 from .terms.pair import NO_ENDS, PairPotential, pair_potentials
 from .terms.spatial_pair import SpatialPairPotential, spatial_pair_potentials
 from .terms.term import Group, Permutation, PotentialTerm, Separations
+from .terms.varying_mass import VaryingMass
 
 _ROUND_OFF = 1e-14  # of a potential's scale; a lower bound that is so near the threshold is on it
 _IDENTICAL = (
@@ -51,6 +52,16 @@ def potential_terms(system: System) -> list[PotentialTerm]:
     if bodies.kind is ProblemKind.THREE_IN_SPACE:
         return [*spatial_pair_potentials(bodies, potentials_of(system))]
     return [*pair_potentials(bodies, potentials_of(system))]
+
+
+def kinetic_term(system: System, terms: Sequence[PotentialTerm]) -> KineticEnergy:
+    """Return the kinetic term of a system. What a varying mass may be depends on its potential."""
+    bodies = bodies_of(system)
+    mass = varying_mass_of(system)
+    if mass is None:
+        return KineticEnergy(bodies.masses, bodies.space)
+    v = terms[0].profiles[0, 1] if terms else None
+    return KineticEnergy(bodies.masses, bodies.space, VaryingMass.of(mass, bodies.space, v))
 
 
 class Hamiltonian:
@@ -105,7 +116,7 @@ class Hamiltonian:
         for term in self.terms:
             self.profiles += [Profile((i, j), v) for (i, j), v in term.profiles.items() if i < j]
 
-        self.even = all(term.even for term in terms)
+        self.even = kinetic.even and all(term.even for term in terms)
         self.groups = self._signed_groups(exchange, groups)
         self.identical: tuple[int, ...] = next(iter(self.groups), ())
         self.exchange = self.groups.get(self.identical, 0)
@@ -114,8 +125,8 @@ class Hamiltonian:
     def of(cls, system: System) -> "Hamiltonian":
         """Survey the potentials of a system, and find its symmetries."""
         bodies = bodies_of(system)
-        kinetic = KineticEnergy(bodies.masses, bodies.space)
         terms = potential_terms(system)
+        kinetic = kinetic_term(system, terms)
         if bodies.kind is ProblemKind.TWO_BODIES and system.dimension > 1:
             return cls(kinetic, terms)  # the angular momentum fixes its signs: see `radial_labels`
         signs, groups = exchange_symmetry(system)
@@ -178,7 +189,7 @@ class Hamiltonian:
 
     def is_invariant(self, permutation: Permutation, mirror: bool = False) -> bool:
         """Tell whether H is unchanged by a permutation, followed with `mirror` by x -> -x."""
-        if not self.kinetic.is_invariant(permutation):
+        if not self.kinetic.is_invariant(permutation) or (mirror and not self.kinetic.even):
             return False
         if self.space.has_an_end and not self.even and self.kind is ProblemKind.TWO_BODIES:
             # The exchange and the mirror each reverse x_0 - x_1, so it takes both or neither.
@@ -367,8 +378,11 @@ class Hamiltonian:
 
     @property
     def bare_contact(self) -> float:
-        """Return g if every term is a lone contact -g delta(x_i - x_j - c) of one g, and else 0."""
-        if self.other_terms:
+        """Return g if every term is a lone contact -g delta(x_i - x_j - c) of one g, and else 0.
+
+        It is 0 too if the mass varies, since a contact then has no closed form.
+        """
+        if self.other_terms or self.kinetic.varying_mass is not None:
             return 0.0
         strengths = {v.bare_contact for _, v in self.profiles}
         return strengths.pop() if len(strengths) == 1 else 0.0

@@ -17,7 +17,7 @@ MAX_BODIES = 4  # a trap counts as one; no method has more than three coordinate
 _MASS_RANGE = (1e-9, 1e9)
 # In units of hbar^2 / (energy length^2). Joules, metres and kilograms give an electron 1e38.
 _MASS_RANGE_WITH_UNITS = (1e-60, 1e60)
-_MAX_MASS_RATIO = 1e6
+MAX_MASS_RATIO = 1e6
 _RATIO_ROUND_OFF = 1e-12  # relative; masses that are computed from the greatest ratio still pass
 
 
@@ -25,6 +25,8 @@ def checked_masses(masses: Sequence[float], units: Units | None) -> tuple[float,
     """Return one to four positive masses as floats, of which one among several may be inf."""
     if not is_list(masses) or not 1 <= len(masses) <= MAX_BODIES:
         raise InputError(f"masses must list one to four masses, not {masses!r:.80}")
+    if any(map(callable, masses)):
+        raise InputError("masses: a mass that varies is for one particle alone, as in [m(x)]")
     checked = tuple(finite_or_infinite("a mass", mass) for mass in masses)
     moving = [positive("a mass", mass) for mass in checked if mass != math.inf]
     if not moving or len(checked) - len(moving) > 1:
@@ -32,11 +34,11 @@ def checked_masses(masses: Sequence[float], units: Units | None) -> tuple[float,
     lightest = min(moving)
     heaviest = max(moving)
 
-    if heaviest > _MAX_MASS_RATIO * lightest * (1 + _RATIO_ROUND_OFF):
-        only_one_is_heavy = sorted(checked)[-2] <= _MAX_MASS_RATIO * lightest
+    if heaviest > MAX_MASS_RATIO * lightest * (1 + _RATIO_ROUND_OFF):
+        only_one_is_heavy = sorted(checked)[-2] <= MAX_MASS_RATIO * lightest
         advice = "; write inf for a fixed centre" if only_one_is_heavy else ""
         raise InputError(
-            f"the masses differ by more than the limit, a ratio of {_MAX_MASS_RATIO:g}{advice}"
+            f"the masses differ by more than the limit, a ratio of {MAX_MASS_RATIO:g}{advice}"
         )
 
     allowed = _MASS_RANGE_WITH_UNITS if units else _MASS_RANGE

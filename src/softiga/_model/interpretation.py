@@ -9,7 +9,7 @@ from softiga._potentials.table.table import Table
 from softiga._types import Potential
 
 from .problem_kind import ProblemKind
-from .system import System, bodies_of, potentials_of
+from .system import System, bodies_of, potentials_of, varying_mass_of
 
 _QUOTED = 60  # characters of a formula, which are enough to recognise it by
 
@@ -17,6 +17,8 @@ _QUOTED = 60  # characters of a formula, which are enough to recognise it by
 def interpretation_notices(system: System) -> tuple[str, ...]:
     """Say in plain words how each such part of a system was read, without repeating a notice."""
     notices = [*_on_walls(system), *_on_fermions(system)]
+    if (mass := varying_mass_of(system)) is not None:
+        notices += _on_term(mass, system.dimension)
     for potential in potentials_of(system).values():
         for term in terms(potential):
             notices += _on_term(term, system.dimension)

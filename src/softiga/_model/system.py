@@ -12,7 +12,7 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeGuard
 
-from softiga._errors import InputError, positive
+from softiga._errors import InputError, is_list, positive
 from softiga._potentials import ranges
 from softiga._potentials.shapes import Shape
 from softiga._potentials.sums import sum_of, terms
@@ -35,6 +35,7 @@ from .input_checks import (
 from .problem_kind import ProblemKind
 from .scattering.depth import with_scattering_length
 from .statistics import Identical, Statistics, checked_groups
+from .terms.varying_mass import reference_mass
 
 ONE_POTENTIAL = (
     "for one particle, potential and external mean the same: give one, with a list to add"
@@ -62,7 +63,9 @@ class System:
     are units. Without any U, the motion of the centre of mass is left out.
 
     Attributes:
-        masses: of particles 1, 2 and so on. One of several may be inf, a fixed centre.
+        masses: of particles 1, 2 and so on. One of several may be inf, a fixed centre. That of a
+            lone particle on a line may be a `Formula` or function of x, and the kinetic term is
+            then -(d/dx) (1 / 2m) (d/dx).
         pairs: maps (i, j), counted from 1, to V as a function of x = x_i - x_j, or in 2D and 3D of
             the distance. V is a `Shape`, `Formula`, `Table`, any callable, or a list of these for
             their sum; negative values attract. A pair that is left out does not interact.
@@ -91,7 +94,7 @@ class System:
     >>> atom = System([1, math.inf], charges=[-1, 1], dimension=3, angular_momentum=1)
     """
 
-    masses: Sequence[float]
+    masses: Sequence[Any]
     pairs: Mapping[tuple[int, int], Any] = field(default_factory=dict)
     statistics: Statistics = "any"
     identical: Identical = None
@@ -112,7 +115,7 @@ class System:
     def __post_init__(self, _stored: bool) -> None:
         if self.units is not None:
             self._set(units=checked_units(self.units))
-        self._set(masses=checked_masses(self.masses, self.units))
+        self._settle_masses()
         space = self._space
         self._set(dimension=space.dimension, angular_momentum=space.angular_momentum)
         if self.domain is not None:
@@ -139,6 +142,27 @@ class System:
         """Set fields of this frozen dataclass, while it is being made."""
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def _settle_masses(self) -> None:
+        """Keep the masses as a tuple: of floats, or of the one function for a mass that varies."""
+        is_a_function = is_list(self.masses) and len(self.masses) == 1 and callable(self.masses[0])
+        if not is_a_function:
+            self._set(masses=checked_masses(self.masses, self.units))
+            return
+        self._set(masses=tuple(self.masses))
+        if self._space.dimension > 1:
+            raise InputError(
+                f"masses: a mass that varies is for a line, not dimension {self._space.dimension}"
+            )
+        if isinstance(self.masses[0], Shape):
+            raise InputError("masses: a shape is a potential; give a mass that varies as a formula")
+        checked_masses(self._reference_masses, self.units)
+
+    @property
+    def _reference_masses(self) -> Sequence[float]:
+        """Return the masses as numbers. One that varies has its reference value."""
+        mass = varying_mass_of(self)
+        return self.masses if mass is None else [reference_mass(mass, self._space)]
 
     def _check_space(self) -> None:
         """Refuse walls or angular momentum for three or four bodies, and 2D or 3D for four."""
@@ -234,6 +258,7 @@ class System:
             if check_ranges:
                 ranges.check_term(term, kappa, self._space, is_alone=len(parts) == 1)
             if _awaits_depth(term):
+                check_constant_mass(self, "scattering_length")
                 others = [*parts[:index], *parts[index + 1 :], *self._bodies.coulomb(pair)]
                 parts[index] = with_scattering_length(term, others, kappa, self._space)
         return sum_of(parts)
@@ -270,7 +295,7 @@ class System:
     def _bodies(self) -> Bodies:
         """Return the particles and any fixed centre, with the masses that go with hbar = 1."""
         factor = mass_factor(self.units)
-        masses = tuple(factor * mass for mass in self.masses)
+        masses = tuple(factor * mass for mass in self._reference_masses)
         if self._trapped:
             masses += (math.inf,)
         return Bodies(
@@ -347,6 +372,18 @@ def bodies_of(system: System) -> Bodies:
 def potentials_of(system: System) -> Mapping[Pair, Potential]:
     """Return the whole potential of each pair of bodies, with charges. Pairs count from 1."""
     return system._potentials
+
+
+def varying_mass_of(system: System) -> Potential | None:
+    """Return the function m(x) of a lone particle, or None if the masses are constant."""
+    first = system.masses[0]
+    return first if callable(first) else None
+
+
+def check_constant_mass(system: System, what: str) -> None:
+    """Refuse something that is computed only for a constant mass."""
+    if varying_mass_of(system) is not None:
+        raise InputError(f"{what} needs a constant mass, and this one varies")
 
 
 def _awaits_depth(term: Potential) -> TypeGuard[Shape]:

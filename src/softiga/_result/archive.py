@@ -14,7 +14,8 @@ from softiga._errors import InputError
 from softiga._methods.soft_iga.discretization import Discretization
 from softiga._model.bodies import Bodies
 from softiga._model.scattering.parameters import Scattering
-from softiga._model.system import System, bodies_of, potentials_of
+from softiga._model.system import System, bodies_of, potentials_of, varying_mass_of
+from softiga._model.terms.varying_mass import reference_mass
 from softiga._potentials.description import Description, describe, from_description, with_infinities
 from softiga._potentials.formula.formula import Formula
 from softiga._potentials.shapes import Shape
@@ -94,6 +95,13 @@ def _stored_system(system: System, reach: float) -> tuple[Header, list[str]]:
 
     keys = {field.name: getattr(system, field.name) for field in dataclasses.fields(system)}
     keys["masses"] = with_infinities(system.masses)
+    if (mass := varying_mass_of(system)) is not None:
+        if _is_a_function(mass):
+            # A survey compares its values with kappa / x^2, which with this kappa suits a mass.
+            kappa = reference_mass(mass, bodies.space) * reach**2
+            mass = tabulated(mass, reach, kappa, bodies.space)
+            notices.append("The mass was a function, stored as a table.")
+        keys["masses"] = [describe(mass)]
     keys["domain"] = with_infinities(system.domain)
     keys["pairs"] = [[*pair, stored(pair, v)] for pair, v in system.pairs.items()]
     centre = system.bodies + 1
@@ -179,9 +187,10 @@ def _read_system(header: Header) -> System:
     build = potential_of_version_1 if header["format_version"] == 1 else from_description
     keys = dict(header["system"])
     keys["pairs"] = {(i, j): build(values) for i, j, values in keys["pairs"]}
-    for name in ("masses", "domain"):
-        if keys.get(name):
-            keys[name] = [float(number) for number in keys[name]]  # "inf" is stored as text
+    # "inf" is stored as text.
+    keys["masses"] = [build(m) if isinstance(m, dict) else float(m) for m in keys["masses"]]
+    if keys.get("domain"):
+        keys["domain"] = [float(end) for end in keys["domain"]]
     if keys.get("potential"):
         keys["potential"] = build(keys["potential"])
     if keys.get("external"):

@@ -19,7 +19,7 @@ from softiga._types import Array, Pair
 
 def moving(system: System) -> list[int]:
     """List the particles that are not fixed, counted from 1."""
-    return [i for i, mass in enumerate(system.masses, 1) if mass < math.inf]
+    return [i for i, mass in enumerate(system.masses, 1) if mass != math.inf]
 
 
 def position(system: System, particle: int) -> Array:

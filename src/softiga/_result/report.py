@@ -79,7 +79,9 @@ def as_json(result: ResultData) -> dict[str, object]:
         **_scattering_as_json(result),
         "residuals": result.residuals.tolist(),
         "notices": result.notices,
-        "masses": with_infinities(system.masses),
+        "masses": [
+            _potential_as_json(m) if callable(m) else with_infinities(m) for m in system.masses
+        ],
         "pairs": {f"{i}-{j}": _potential_as_json(v) for (i, j), v in system.pairs.items()},
         "external": _external_as_json(system),
         "dimension": system.dimension,

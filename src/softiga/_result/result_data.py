@@ -21,7 +21,7 @@ from softiga._model.coordinates import jacobi
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import ProblemKind
 from softiga._model.scattering.parameters import Scattering, lowest_wave, scattering_parameters
-from softiga._model.system import System, bodies_of, potentials_of
+from softiga._model.system import System, bodies_of, check_constant_mass, potentials_of
 from softiga._model.wave_functions import WaveFunctions
 from softiga._potentials.formula.formula import Formula
 from softiga._potentials.sums import sum_of
@@ -265,6 +265,7 @@ def _scattering_of(system: System) -> Scattering:
     """Compute the scattering parameters, with what tables and noisy tails leave open of V."""
     if bodies_of(system).kind is not ProblemKind.TWO_BODIES:
         raise InputError("a scattering length is of two free bodies: solve the pair by itself")
+    check_constant_mass(system, "a scattering length")
     hamiltonian = Hamiltonian.of(system)
     if not hamiltonian.terms:
         raise InputError("there is no scattering length, since there is no potential")

@@ -37,7 +37,7 @@ def units_in_words(system: System) -> str:
 def problem_in_words(system: System) -> list[str]:
     """Describe a system in lines: its masses, its space and statistics, and each potential."""
     noun = "Masses" if system.bodies > 1 else "Mass"
-    masses = ", ".join(f"{mass:g}" for mass in system.masses)
+    masses = ", ".join(map(_mass_in_words, system.masses))
     lines = [f"{noun} {masses} ({units_in_words(system)})"]
     if space := _space_in_words(system):
         lines.append(f"Space: {space}")
@@ -52,6 +52,11 @@ def problem_in_words(system: System) -> list[str]:
     if system.three_body_potential is not None:
         lines.append(f"Each triple, at rho: {_potential_in_words(system.three_body_potential)}")
     return lines
+
+
+def _mass_in_words(mass: float | Potential) -> str:
+    """Give a mass as its number, or as the function of x that it is."""
+    return _term_in_words(mass, symbol="m") if callable(mass) else f"{mass:g}"
 
 
 def _space_in_words(system: System) -> str:
@@ -100,8 +105,8 @@ def _potential_in_words(potential: Potential) -> str:
     return "; plus ".join(map(_term_in_words, terms(potential)))
 
 
-def _term_in_words(term: Potential) -> str:
-    """Describe a shape, a formula, a table or a Python function."""
+def _term_in_words(term: Potential, symbol: str = "V") -> str:
+    """Describe a shape, a table, a Python function, or a formula for the quantity `symbol`."""
     if isinstance(term, Shape):
         words = f"{term.name}, V = -beta f with beta = {term.beta:.12g}"
         if term.width != 1 or term.center != 0:
@@ -111,7 +116,7 @@ def _term_in_words(term: Potential) -> str:
         on_one_line = " ".join(term.text.split())
         parameters = parameters_as_written(term)
         values = "".join(f", {name} = {value:g}" for name, value in parameters.items())
-        return f"V = {on_one_line}{values}"
+        return f"{symbol} = {on_one_line}{values}"
     if isinstance(term, Table):
         words = f"a table of {len(term.x)} rows from x = {term.x[0]:g} to {term.x[-1]:g}"
         if term.mirror:

@@ -249,6 +249,12 @@ class BSplineAxis:
         """Return the band of K, the integral of phi_i' phi_j'."""
         return self._assemble(self._slopes, self._slopes)
 
+    def weighted_stiffness(self, factor: float | Array) -> Array:
+        """Return the band of the integral of f phi_i' phi_j', for a constant f or f at `points`."""
+        if isinstance(factor, np.ndarray):
+            return self._assemble(self._slopes, self._slopes, factor)
+        return factor * self.stiffness
+
     @cached_property
     def slope_times_value(self) -> Array:
         """Return the band of the integral of phi_i' phi_j, which a mixed derivative needs."""
@@ -368,14 +374,15 @@ class BSplineAxis:
         nearest = np.abs(self.nodes[corners] - t).argmin()
         return int(corners[nearest]), int(peaks[nearest]) - self._offset
 
-    @cached_property
-    def slope_jumps(self) -> tuple[Array, Array]:
-        """Return the corners' indices among the nodes, and the matrix of the jumps [u'] there.
+    def flux_jumps(self, before: FaceValues, after: FaceValues) -> tuple[Array, Array]:
+        """Return the corners' indices among the nodes, and the matrix of the jumps [f u'] there.
+
+        The factor f has the values `before` and `after` on the two sides of each node.
 
         The matrix has the shape (corners, size), on an axis that is neither folded nor
         outlier-free. With the coefficients c, and the B-spline k that is 1 at a corner,
 
-            [u'] = (p / h_right) (c_(k+1) - c_k) - (p / h_left) (c_k - c_(k-1)),
+            [f u'] = f_after (p / h_right) (c_(k+1) - c_k) - f_before (p / h_left) (c_k - c_(k-1)),
 
         where h_left and h_right are the widths of the two elements there.
         """
@@ -383,6 +390,8 @@ class BSplineAxis:
         corners, peaks = self._inner_corners()
         left = p / (self.knots[peaks + p] - self.knots[peaks])
         right = p / (self.knots[peaks + p + 1] - self.knots[peaks + 1])
+        left *= self.at_edges(before)[corners]
+        right *= self.at_edges(after)[corners]
         jumps = np.zeros((len(corners), self._spline_count))
         rows = np.arange(len(corners))
         jumps[rows, peaks - 1] = left

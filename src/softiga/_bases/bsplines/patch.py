@@ -13,7 +13,8 @@ potential. For two axes and a diagonal kappa, (18) and (19) read
 where x is the Kronecker product. K_a, S_a and M_a are the stiffness, softness and mass of axis a.
 V_a is the matrix of the potential along that axis alone, and Q that of the coupled rest.
 
-The adaptive splines also have mixed derivatives, each of which adds one more Kronecker product.
+The adaptive splines also have mixed derivatives, each of which adds one more Kronecker product. On
+a single axis the mass may vary, and kappa is then a function of the position under the integrals.
 """
 
 import itertools
@@ -30,6 +31,7 @@ from softiga._types import Array
 
 from . import stencil
 from .axis import BSplineAxis, FaceValues
+from .sampled_mass import SampledMass
 from .sampled_potential import SampledPotential
 
 # A Kronecker product is given by its bands, keyed by axis. Any other axis has its mass matrix.
@@ -48,6 +50,7 @@ class SplinePatch:
         potential: V at the Gauss points of the axes.
         etas: the softness eta_a of each axis, which may differ from face to face. None, the
             default, stands for 0.
+        varying_mass: the factor on kappa along a single axis, or None.
         shape: the number of unknowns on each axis.
         size: their product.
         floor: no eigenvalue is lower, provided that the soft kinetic energy is positive.
@@ -60,11 +63,13 @@ class SplinePatch:
         kappa: Array,
         potential: SampledPotential,
         etas: Sequence[FaceValues | None] | None = None,
+        varying_mass: SampledMass | None = None,
     ) -> None:
         self.axes = tuple(axes)
         self.kappa = kappa
         self.potential = potential
         self.etas = etas or [None for _ in axes]
+        self.varying_mass = varying_mass
         self.shape = tuple(axis.size for axis in axes)
         self.size = math.prod(self.shape)
         self.floor = potential.floor - self._binding_by_contacts()
@@ -97,13 +102,33 @@ class SplinePatch:
         attractions = []
         for contacts in self.potential.contacts:
             attractions.append(sum(max(strength, 0) for _, strength in contacts))
-        return np.array(attractions) ** 2 @ np.linalg.inv(self.kappa).diagonal()
+        least_factor = 1.0 if self.varying_mass is None else self.varying_mass.at_points.min()
+        return np.array(attractions) ** 2 @ np.linalg.inv(least_factor * self.kappa).diagonal()
+
+    def kappa_at_points(self, a: int) -> float | Array:
+        """Return kappa_aa: one number, or for a varying mass its values at the Gauss points."""
+        if self.varying_mass is None:
+            return self.kappa[a, a]
+        return self.kappa[a, a] * self.varying_mass.at_points
+
+    def kappa_beside_nodes(self, a: int) -> tuple[FaceValues, FaceValues]:
+        """Return kappa_aa just below and just above the nodes of axis `a`."""
+        kappa = self.kappa[a, a]
+        if self.varying_mass is None:
+            return kappa, kappa
+        return kappa * self.varying_mass.before, kappa * self.varying_mass.after
+
+    def kappa_at_faces(self, a: int) -> FaceValues:
+        """Return kappa_aa as it weights the softness: one number, or one for each node."""
+        if self.varying_mass is None:
+            return self.kappa[a, a]
+        return self.kappa[a, a] * self.varying_mass.at_faces
 
     def _kinetic_band(self, a: int) -> Array:
         """Return the band of kappa_aa (K_a - eta_a S_a), the soft kinetic energy of (11)."""
-        band = self.kappa[a, a] * self.axes[a].stiffness
+        band = self.axes[a].weighted_stiffness(self.kappa_at_points(a))
         if (eta := self.etas[a]) is not None:
-            band -= self.axes[a].weighted_softness(eta * self.kappa[a, a])
+            band -= self.axes[a].weighted_softness(eta * self.kappa_at_faces(a))
         return band
 
     def _potential_band(self, a: int, values: Array) -> Array:
@@ -215,14 +240,20 @@ class SplinePatch:
     @property
     def stiffness_matrix(self) -> sparse.csr_array:
         """Assemble the matrix of the kinetic energy, with kappa and without the softness."""
-        along_axes = [{a: self.kappa[a, a] * axis.stiffness} for a, axis in enumerate(self.axes)]
+        along_axes = [
+            {a: axis.weighted_stiffness(self.kappa_at_points(a))}
+            for a, axis in enumerate(self.axes)
+        ]
         return self._assembled(along_axes + self._mixed_products)
 
     @property
     def softness_matrix(self) -> sparse.csr_array:
         """Assemble the matrix of sum_a kappa_aa s_a. The axes must have been made with `soft`."""
         return self._assembled(
-            [{a: axis.weighted_softness(self.kappa[a, a])} for a, axis in enumerate(self.axes)]
+            [
+                {a: axis.weighted_softness(self.kappa_at_faces(a))}
+                for a, axis in enumerate(self.axes)
+            ]
         )
 
     @property
@@ -241,17 +272,16 @@ class SplinePatch:
     def kinks(self, a: int) -> tuple[Array, Array]:
         """Return the corners of axis `a`, and a sampler of the kinks that no contact explains.
 
-        The exact state has [u'] + g u / kappa_aa = 0 at a corner, where g is the strength of the
+        The exact state has [kappa_aa u'] + g u = 0 at a corner, where g is the strength of the
         contact there, or 0. The sampler gives the left side, times the root of the node's weight.
         It has the shape (corners, unknowns of the axis). The corners are indices of nodes.
         """
         axis = self.axes[a]
-        corners, jumps = axis.slope_jumps
-        jumps = jumps.copy()
+        corners, jumps = axis.flux_jumps(*self.kappa_beside_nodes(a))
         for place, strength in self.potential.contacts[a]:
             if place != 0:
                 node, unknown = axis.corner_at(place)
-                jumps[corners == node, unknown] += strength / self.kappa[a, a]
+                jumps[corners == node, unknown] += strength
         return corners, jumps * np.sqrt(axis.node_weights[corners, np.newaxis])
 
     def _diagonal(self, products: Sequence[_Product]) -> Array:
@@ -306,11 +336,13 @@ class SplinePatch:
             factors = [self._matrices(product) for product in self._mixed_products]
             kinetic += _row_sums(block * self._apply_sum(factors, block, with_coupled=False))
         for a, axis in enumerate(self.axes):
-            squared_slopes = _row_sums(self.marginal(block, a, axis.slope_sampler))
-            kinetic += self.kappa[a, a] * squared_slopes
+            squared_slopes = self.marginal(block, a, axis.slope_sampler)
+            if self.varying_mass is not None:
+                squared_slopes *= self.varying_mass.at_points.ravel()
+            kinetic += self.kappa[a, a] * _row_sums(squared_slopes)
             if (eta := self.etas[a]) is not None:
                 squared_jumps = self.marginal(block, a, axis.jump_sampler)
-                kinetic -= _row_sums(squared_jumps * axis.at_edges(eta * self.kappa[a, a]))
+                kinetic -= _row_sums(squared_jumps * axis.at_edges(eta * self.kappa_at_faces(a)))
         return kinetic
 
     def coefficients(self, block: Array) -> Array:

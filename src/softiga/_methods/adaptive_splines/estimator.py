@@ -6,12 +6,15 @@ width h, and W is the probability to be in it. Its indicator is an energy, and h
 
     jumps        eta kappa h^(2p - 1) [u^(p)]^2, as the mean over its two nodes;
     potential    2 W <dV^2> / (kappa q^2);
-    kinks        kappa [u']^2 h / p^2, summed over its corners: nodes where V has a step or kink.
+    kinks        [kappa u']^2 h / (kappa p^2), summed over its corners: nodes at a step or kink.
 
 Brackets are jumps at a node. The first part is the softness penalty with the superconvergent eta,
 which is the leading term of the error in the energy. The second is perturbation theory of second
 order for the part dV of the potential, of wave number q, that the splines cannot follow. The third
 shows a layer in a tall barrier that the mesh has missed.
+
+If the mass varies, kappa has its local value, and the second part gains the element's kinetic
+energy times <dkappa^2> / kappa^2, for the part dkappa that its polynomials miss.
 
 The indicators of the box edges and of round-off are read off the same samples of the states.
 """
@@ -98,6 +101,7 @@ def error_indicators(patches: Multipatch, vectors: Array) -> Indicators:
                 rounding[batch] += states.cost_of_indivisible_elements()
                 rounding[batch] += states.cost_of_singular_ends()
                 rounding[batch] += states.cost_of_rounded_positions()
+                rounding[batch] += states.cost_of_misplaced_steps()
     return Indicators(mesh, weight, box_edge, rounding)
 
 
@@ -119,7 +123,9 @@ class _StatesOnAxis:
         self._members = len(family.members)
         self._axis_number = axis_number
         self._axis = family.patch.axes[axis_number]
-        self._kappa = family.patch.kappa[axis_number, axis_number]
+        kappa = family.patch.kappa_at_points(axis_number)
+        self._kappa_at_points = np.broadcast_to(kappa, self._axis.points.shape)
+        self._kappa_at_nodes = family.patch.kappa_at_faces(axis_number)
         self._widths = np.diff(self._axis.nodes)
         self._is_indivisible = self._widths < _INDIVISIBLE * (layout.offset + self._axis.nodes[1:])
         # The probability that each quadrature point stands for: u^2 times its weight.
@@ -137,6 +143,10 @@ class _StatesOnAxis:
         """Sum an array of shape (states, quadrature points) over the points of each element."""
         return at_points.reshape(len(at_points), *self._axis.points.shape).sum(axis=2)
 
+    def _kinetic_energies(self) -> Array:
+        """Return kappa u'^2 times the weight of each point, in shape (states, points)."""
+        return self._kappa_at_points.ravel() * np.abs(self._squared(self._axis.slope_sampler))
+
     def mesh_errors(self) -> Array:
         """Return the sum of the three parts of the indicator, in shape (states, elements).
 
@@ -145,6 +155,8 @@ class _StatesOnAxis:
         missed = self._potential_errors()
         if len(self._axis.corners):
             missed = missed + self._kink_errors()
+        if (mass := self._patch.varying_mass) is not None:
+            missed = missed + self._by_element(self._kinetic_energies()) * mass.missed
         return self._jump_errors() + np.where(self._is_indivisible, 0, missed)
 
     def _jump_errors(self) -> Array:
@@ -152,21 +164,24 @@ class _StatesOnAxis:
         axis = self._axis
         plain = self._squared(axis.jump_sampler)
         boosted = self._squared(_boosted_jump_sampler(axis))
-        at_nodes = np.maximum(plain, boosted) * superconvergent_eta(axis.degree) * self._kappa
+        at_nodes = (
+            np.maximum(plain, boosted) * superconvergent_eta(axis.degree) * self._kappa_at_nodes
+        )
         return np.abs(at_nodes[:, 1:] + at_nodes[:, :-1]) / 2
 
     def _kink_errors(self) -> Array:
-        """Return kappa [u']^2 h / p^2 for the elements beside each corner, and 0 for the others.
+        """Return [kappa u']^2 h / (kappa p^2) for the elements beside a corner, and else 0.
 
-        The splines may have a kink at a step of V, and the exact state has none. Splines that are
-        too coarse to follow a state into a tall barrier stop dead at it, and nothing else would
-        show that. The depth that they leave out is at most about h / p^2.
+        The exact flux kappa u' is continuous at a step, and that of the splines need not be. Those
+        that are too coarse to follow a state into a tall barrier stop dead at it, and nothing else
+        would show that. The depth that they leave out is at most about h / p^2.
         """
         corners, sampler = self._patch.kinks(self._axis_number)
         at_nodes = np.zeros((len(self._probabilities), len(self._axis.nodes)))
         at_nodes[:, corners] = np.abs(self._squared(sampler))
         depths = self._widths / self._axis.degree**2
-        return self._kappa * (at_nodes[:, 1:] + at_nodes[:, :-1]) * depths
+        at_nodes /= self._kappa_at_nodes
+        return (at_nodes[:, 1:] + at_nodes[:, :-1]) * depths
 
     def _potential_errors(self) -> Array:
         """Return 2 W <dV^2> / (kappa q^2) for each element, summed over two kinds of dV.
@@ -183,7 +198,8 @@ class _StatesOnAxis:
         if fine_terms is not None and (stiffness := cholesky(axis.stiffness[:, axis.reach :])):
             squares = self._missed_by_splines(fine_terms.ravel() * self._taming(), stiffness)
             mean_square_over_q2 += _UNEVEN_WEIGHT * squares * (self._widths / np.pi) ** 2
-        errors = _SECOND_ORDER_MARGIN * self.element_weights * mean_square_over_q2 / self._kappa
+        kappa = self._kappa_at_points.min(axis=1)
+        errors = _SECOND_ORDER_MARGIN * self.element_weights * mean_square_over_q2 / kappa
         return np.abs(errors)
 
     def _taming(self) -> Array:
@@ -222,14 +238,14 @@ class _StatesOnAxis:
         length = self._axis.nodes[-1]
         zone = BOX_EDGE_ZONE * length
         is_in_zone = self._axis.points.ravel() > length - zone
-        return np.abs(self._probabilities[:, is_in_zone].sum(axis=1)) * self._kappa / zone**2
+        kappa = self._kappa_at_points.ravel()[is_in_zone].max(initial=0)
+        return np.abs(self._probabilities[:, is_in_zone].sum(axis=1)) * kappa / zone**2
 
     def cost_of_indivisible_elements(self) -> Array | float:
         """Return a share of the kinetic energy in the elements that can shrink no further."""
         if not self._is_indivisible.any():
             return 0.0
-        squared_slopes = np.abs(self._squared(self._axis.slope_sampler))
-        kinetic = self._kappa * self._by_element(squared_slopes)
+        kinetic = self._by_element(self._kinetic_energies())
         counted = np.where(self._is_indivisible, 1.0, 0.0)
         return _INDIVISIBLE_SHARE * kinetic @ counted
 
@@ -250,8 +266,7 @@ class _StatesOnAxis:
         if not orders:
             return 0.0
         heights = np.abs(np.asarray(self._patch.potential.on_axis[self._axis_number])).ravel()
-        kinetic = self._kappa * self._squared(self._axis.slope_sampler)
-        energies = self._by_element(kinetic + heights * self._probabilities)
+        energies = self._by_element(self._kinetic_energies() + heights * self._probabilities)
         total = np.zeros(len(energies))
         for place, order in orders.items():
             beside_the_end = energies[:, 0] if place == 0 else energies[:, -1]
@@ -276,6 +291,29 @@ class _StatesOnAxis:
         if has_rounded_wall or layout.hamiltonian.has_steps:
             return _STEP_ROUNDING * shifts.sum(axis=1)
         return _SLOPE_ROUNDING * np.hypot.reduce(shifts, axis=1)
+
+    def cost_of_misplaced_steps(self) -> Array | float:
+        """Return what it may cost that a step of the mass lies a distance d from its corner.
+
+        That is by rounding, or because the corner serves a step of V too. To move the step by d
+        changes the energy by d [kappa u'^2]. That jump is below the greater of the two sides,
+        which the nearest points show.
+        """
+        mass = self._patch.varying_mass
+        if mass is None:
+            return 0.0
+        axis = self._axis
+        points = axis.points.ravel()
+        densities = self._kinetic_energies() / axis.weights.ravel()
+        corners = np.append(axis.nodes[0], axis.corners)
+        total = np.zeros(len(densities))
+        for step in mass.steps[(mass.steps >= axis.nodes[0]) & (mass.steps < axis.nodes[-1])]:
+            distance = np.abs(corners - step).min()
+            distance += _STEP_ROUNDING * EPSILON * (self._layout.offset + step)
+            after = np.searchsorted(points, step)
+            beside = densities[:, max(after - 1, 0) : after + 1]
+            total += distance * beside.max(axis=1)
+        return total
 
 
 def _boosted_jump_sampler(axis: BSplineAxis) -> Matrix:

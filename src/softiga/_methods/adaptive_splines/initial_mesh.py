@@ -111,6 +111,11 @@ class _RayPlan:
             )
         return ray_mesh(t, sizes, ray.corners, offset)
 
+    @cached_property
+    def _least_kappa(self) -> Array | float:
+        """Return the kappa of the shortest waves: one number, or one for each point of the ray."""
+        return min(self.ray.kappas) * self.ray.mass_factor(self.ray.t)
+
     # Step 1: the top energy.
 
     @cached_property
@@ -122,7 +127,7 @@ class _RayPlan:
     @cached_property
     def _well(self) -> wkb.Well:
         """Return the potential with the quadrature rule that integrates its phase."""
-        return wkb.Well(self.ray.potential, np.gradient(self.ray.t), min(self.ray.kappas))
+        return wkb.Well(self.ray.potential, np.gradient(self.ray.t), self._least_kappa)
 
     def _phase_below(self, energy: float) -> float:
         """Return the phase just below an energy, so that a flat tail at it adds no round-off."""
@@ -142,7 +147,8 @@ class _RayPlan:
         if limit == math.inf and ray.room < math.inf:
             # No wanted state lies as high as level count + 2 of a flat box at the top of V.
             wave_number = math.pi * ((ray.goal.count or 0) + 2) / ray.room
-            return ray.potential.max() + max(ray.kappas) * wave_number**2
+            kappa = max(ray.kappas) * np.max(ray.mass_factor(ray.t))
+            return ray.potential.max() + kappa * wave_number**2
         return min(limit, ray.potential.max())
 
     def _top_of_all_states(self) -> float:
@@ -191,7 +197,7 @@ class _RayPlan:
         sides, which on a tall step is the decay into it. At a singular end they are the finest.
         """
         ray = self.ray
-        kappa = min(ray.kappas)
+        kappa = self._least_kappa
         rates = wkb.wave_numbers(self._top_energy, ray.potential, kappa)
         corner_rates = np.sqrt(np.abs(self._top_energy - ray.potential) / kappa) / 2
         # Where rays meet, the origin may be a step too.
@@ -230,7 +236,7 @@ class _RayPlan:
     def _squared_rates(self, energy: float, t: Array) -> Array:
         """Return k^2 = (V - E) / kappa at any points t of a bounded space, which has one pair."""
         (term,) = self.ray.parted
-        return (term.v(term.start + t) - energy) / self.ray.kappas[0]
+        return (term.v(term.start + t) - energy) / (self.ray.kappas[0] * self.ray.mass_factor(t))
 
     def _with_turning_points(self, required: RequiredSizes) -> RequiredSizes:
         """Add the sizes that resolve the decay past each turning point of the top energy."""
@@ -299,7 +305,7 @@ class _RayPlan:
             energy = min(energy, hamiltonian.limit_along(ray.partition) - channel_height - binding)
             if intact_pair(hamiltonian, ray.partition) in thresholds.bound:  # it moves as one body
                 kappa = hamiltonian.kinetic.kappa_of_group(ray.partition)
-        rates = wkb.decay_rates(energy, ray.potential[last:], kappa)
+        rates = wkb.decay_rates(energy, ray.potential[last:], kappa * ray.mass_factor(ray.t[last:]))
         distance = wkb.decay_distance(ray.t[last:], rates, decays, wkb.geometric_mean)
         return min(distance, float(ray.t[-1]))
 
@@ -310,7 +316,7 @@ class _RayPlan:
         """
         ray = self.ray
         depths = self._top_energy - ray.potential
-        is_strong = np.maximum(depths, 0) * ray.t**2 > _FELT_STRENGTH * min(ray.kappas)
+        is_strong = np.maximum(depths, 0) * ray.t**2 > _FELT_STRENGTH * self._least_kappa
         is_deep = depths > _ENERGY_ROUND_OFF * abs(self._top_energy) + _FELT_DEPTH * binding
         is_felt = is_strong & is_deep
         for term in ray.parted:

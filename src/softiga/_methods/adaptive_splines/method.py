@@ -59,6 +59,7 @@ class AdaptiveSplines(Method):
     name = "splines"
     completeness = "The states were counted on each mesh by the signs of a factorization."
     stored_as = SplineWaveFunctions
+    takes_a_varying_mass = True
 
     @classmethod
     def takes(cls, term: PotentialTerm) -> bool:

@@ -22,6 +22,7 @@ from scipy import sparse
 from softiga._bases.bsplines import stencil
 from softiga._bases.bsplines.axis import BSplineAxis
 from softiga._bases.bsplines.patch import SplinePatch
+from softiga._bases.bsplines.sampled_mass import SampledMass
 from softiga._bases.bsplines.sampled_potential import SampledPotential
 from softiga._linalg.tensor_products import kronecker
 from softiga._model.coordinates.orderings import Partition, Partitions, PatchLayout, Symmetry
@@ -137,7 +138,11 @@ class Multipatch:
         axes = [self.axes[layout.kinds[ray]] for ray in rays]
         moves = layout.moves(rays)
         potential = SampledPotential(hamiltonian, moves, hamiltonian.origin, axes, project=True)
-        patch = SplinePatch(axes, layout.kappa(rays), potential)
+        mass = None
+        if (varying := hamiltonian.kinetic.varying_mass) is not None:
+            offset = hamiltonian.origin[0] - hamiltonian.origin[1]
+            mass = SampledMass.of(varying, axes[0], offset, slope=moves[0, 0] - moves[1, 0])
+        patch = SplinePatch(axes, layout.kappa(rays), potential, varying_mass=mass)
         interior_size = math.prod(size - 1 for size in patch.shape)
         interiors = slice(start, start + len(members) * interior_size)
         edge = _edge_indices(patch.shape)

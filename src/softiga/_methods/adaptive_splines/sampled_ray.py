@@ -2,7 +2,8 @@
 
 At the distance t along a ray, each pair that it parts is further apart by t than at the origin. The
 potential V(t) is the sum over those pairs, and leaves out a pair that stays together. Each feature
-of V, and the ground state of each bound pair, asks for a greatest element size where it lies.
+of V, and the ground state of each bound pair, asks for a greatest element size where it lies. So
+does each feature of a mass that varies.
 """
 
 import math
@@ -105,6 +106,25 @@ class SampledRay:
         ]
 
     @cached_property
+    def _profiles(self) -> list[PartedPair]:
+        """List all that has features along the ray: the log of a mass, then the parted terms."""
+        mass = self.layout.hamiltonian.kinetic.varying_mass
+        if mass is None:
+            return self.parted
+        (term,) = self.parted
+        profile = mass.profile if term.pair == (0, 1) else mass.profile.mirrored()
+        return [term._replace(v=profile), term]
+
+    def mass_factor(self, t: Array) -> Array | float:
+        """Return the factor on `kappas` at some t, which is 1 unless the mass varies."""
+        mass = self.layout.hamiltonian.kinetic.varying_mass
+        if mass is None:
+            return 1.0
+        (term,) = self.parted
+        side = 1 if term.pair == (0, 1) else -1
+        return mass.factor(side * (term.start + t))
+
+    @cached_property
     def kappas(self) -> list[float]:
         """List the weight of -d^2/dt^2 on each patch along the ray.
 
@@ -118,8 +138,16 @@ class SampledRay:
 
     @cached_property
     def corners(self) -> Array:
-        """Return the ascending t of the steps and kinks that get a node."""
-        by_term = [self._breakpoints_of(term) for term in self.parted]
+        """Return the ascending t of the steps and kinks that get a node.
+
+        Of several that nearly coincide, one stands for all. It is that of the mass if there is one,
+        since there the state itself has a kink.
+        """
+        by_term = [self._breakpoints_of(term) for term in self._profiles]
+        if self.layout.hamiltonian.kinetic.varying_mass is not None:
+            of_mass, of_potential = by_term
+            is_near = np.isclose(of_potential[:, np.newaxis], of_mass, rtol=_SAME_CORNER, atol=0)
+            by_term = [of_mass, of_potential[~is_near.any(axis=1)]]
         t = np.unique(np.concatenate([[], *by_term]))
         nearest = 0.0 if self.layout.start else _AT_ORIGIN * np.abs(t).max(initial=0)
         t = t[t > nearest]
@@ -147,7 +175,7 @@ class SampledRay:
         """Return all the ray's points, and the sizes that resolve V and the bound pairs there."""
         background = self._background_points()
         required = [RequiredSizes(background, np.full(len(background), np.inf))]
-        for term in self.parted:
+        for term in self._profiles:
             required.append(self._sizes_for_potential(term))
             required.extend(self._sizes_for_contacts(term))
             if term.pair in self.bound_pairs:
@@ -190,9 +218,9 @@ class SampledRay:
         required = []
         for place, strength in term.v.contacts:
             if place >= term.start or place == term.v.center:
-                t = max(place - term.start, 0)
+                t = np.array([max(place - term.start, 0)])
                 size = _CONTACT_ELEMENT * min(self.kappas) / abs(strength)
-                required.append(RequiredSizes(np.array([t]), np.array([size])))
+                required.append(RequiredSizes(t, np.array([size]) * self.mass_factor(t)))
         return required
 
     def _sizes_for_bound_pair(self, term: PartedPair) -> RequiredSizes:
@@ -221,7 +249,8 @@ class SampledRay:
         for place, end in self.layout.singular_ends(self.partition):
             distances = np.abs(self.t - place)
             if end.vanishes and not self.layout.hamiltonian.space.weighted:
-                total += self.kappas[0] / (2 * np.maximum(distances, end.finest_element())) ** 2
+                kappa = self.kappas[0] * self.mass_factor(self.t)
+                total += kappa / (2 * np.maximum(distances, end.finest_element())) ** 2
             nearest = np.where(distances > 0, distances, np.inf).argmin()
             total[distances == 0] = total[nearest]
         return total

@@ -6,18 +6,23 @@ them by sign, with the signs of `symmetry`: 1 for even, -1 for odd, and 0 for al
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from softiga._bases.bsplines.axis import BSplineAxis, FaceValues, Start
+from softiga._bases.bsplines.sampled_mass import SampledMass
 from softiga._errors import InputError
+from softiga._model.hamiltonian import Hamiltonian
+from softiga._model.terms.varying_mass import VaryingMass
 from softiga._types import Array
 
 from .discretization import Discretization
 from .mesh import continuity_of
-from .softness import coercive, coercivity_limit, weakest_face
+from .softness import SoftKinetic, coercive, coercivity_limit, weakest_face
 
 _STARTS: dict[int, Start] = {0: "wall", 1: "even", -1: "odd"}  # the kind of axis for each sign
+_ON_A_NODE = 1e-13  # of the greatest |x|; a step of the mass may miss its node by such round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,8 @@ class Coordinate:
         eta: the softness, as one number or one for each node; None for a plain method.
         outlier_free: whether the even derivatives below p vanish on the walls.
         exact: whether the quadrature allows for a step or kink inside an element.
+        varying_mass: that of a lone particle, or None. Its steps lie on nodes, and there the
+            splines are just continuous, so that u' / m can be continuous too.
     """
 
     nodes: Array
@@ -39,10 +46,13 @@ class Coordinate:
     eta: FaceValues | None = None
     outlier_free: bool = False
     exact: bool = False
+    varying_mass: VaryingMass | None = None
     _by_sign: dict[int, BSplineAxis] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def of(cls, given: Discretization, nodes: Array, eta: FaceValues, exact: bool) -> "Coordinate":
+    def of(
+        cls, given: Discretization, nodes: Array, eta: FaceValues, hamiltonian: Hamiltonian
+    ) -> "Coordinate":
         """Return a coordinate of a discretization.
 
         By default the smoothest splines are outlier-free just when they are soft.
@@ -60,7 +70,37 @@ class Coordinate:
                 f"outlier-free splines of degree {degree} need at least {degree + 2} elements; "
                 "with eta = 0 fewer will do"
             )
-        return cls(nodes, degree, continuity, eta if is_soft else None, outlier_free, exact)
+        mass = hamiltonian.kinetic.varying_mass
+        exact = hamiltonian.has_breakpoints or (mass is not None and mass.profile.nonsmooth)
+        return cls(nodes, degree, continuity, eta if is_soft else None, outlier_free, exact, mass)
+
+    @cached_property
+    def _corners(self) -> list[float]:
+        """List the inner nodes at which the mass steps, or refuse a step that is on none."""
+        if self.varying_mass is None:
+            return []
+        nodes = self.nodes
+        corners = []
+        for step in self.varying_mass.steps:
+            nearest = nodes[np.abs(nodes - step).argmin()]
+            if abs(nearest - step) <= _ON_A_NODE * np.abs(nodes).max():
+                corners.append(nearest)
+            elif nodes[0] < step < nodes[-1]:
+                raise InputError(
+                    f"the mass steps at x = {step:.15g}, inside an element, where splines cannot "
+                    "have the state's kink: put a node there, or give a tolerance"
+                )
+        return corners
+
+    @cached_property
+    def sampled_mass(self) -> SampledMass | None:
+        """Return the samples of a varying mass. The axis of a lone particle is never folded."""
+        mass = self.varying_mass
+        return None if mass is None else SampledMass.of(mass, self.splines(0))
+
+    def kinetic(self, signs: Sequence[int]) -> list[SoftKinetic]:
+        """Return the soft kinetic energy on the splines of each sign."""
+        return [SoftKinetic(self.splines(sign), self.sampled_mass) for sign in signs]
 
     def splines(self, sign: int) -> BSplineAxis:
         """Return the splines (10) that have a sign under the reflection of this coordinate."""
@@ -72,6 +112,7 @@ class Coordinate:
                 continuity=self.continuity,
                 soft=self.eta is not None,
                 outlier_free=self.outlier_free,
+                corners=self._corners,
                 exact=self.exact,
             )
         return self._by_sign[sign]
@@ -81,12 +122,12 @@ class Coordinate:
 
         `name` is that of the coordinate.
         """
-        axes = [self.splines(sign) for sign in signs]
-        if self.eta is None or coercive(axes, self.eta):
+        forms = self.kinetic(signs)
+        if self.eta is None or coercive(forms, self.eta):
             return None
         if isinstance(self.eta, np.ndarray):
             return self._excess_of_a_function(self.eta, name)
-        limit = coercivity_limit(axes)
+        limit = coercivity_limit(forms)
         return (
             f"eta = {self.eta:.6g} is past the coercivity limit of the mesh in {name}, "
             f"{limit:.6g} (1/{1 / limit:.6g})"
@@ -94,7 +135,7 @@ class Coordinate:
 
     def _excess_of_a_function(self, eta: Array, name: str) -> str:
         """Say where an eta that varies is past the coercivity limit, and by what factor."""
-        whole = self.splines(0)
+        (whole,) = self.kinetic([0])
         profile = eta / eta.max()
         at_limit = coercivity_limit([whole], profile) * profile
         face = weakest_face(whole, at_limit)

@@ -144,7 +144,7 @@ class Matrices:
         """
         soft_box = Box.of(self._box.frame.hamiltonian, replace(self._given, eta=_BARELY_SOFT))
         return tuple(
-            coercivity_limit([coordinate.splines(sign) for sign in signs])
+            coercivity_limit(coordinate.kinetic(signs))
             for coordinate, signs in zip(soft_box.coordinates, soft_box.frame.signs, strict=True)
         )
 

@@ -20,10 +20,12 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from softiga._bases.bsplines.axis import BSplineAxis, FaceValues
+from softiga._bases.bsplines.sampled_mass import SampledMass
 from softiga._errors import whole_number
 from softiga._linalg.banded import Cholesky, cholesky
 from softiga._types import Array
@@ -72,43 +74,61 @@ def default_eta(degree: int, continuity: int) -> float:
     return 1 / (2 * (degree + 1) * (degree + 2))
 
 
-def _factorized(axis: BSplineAxis, eta: FaceValues) -> Cholesky | None:
-    """Factorize K - eta S by Cholesky's method, or return None if it is not positive definite."""
-    band = axis.stiffness - axis.weighted_softness(eta)
-    upper_half = band[:, axis.reach :]
-    return cholesky(upper_half)
+class SoftKinetic(NamedTuple):
+    """This is the soft kinetic energy K - eta S on the splines of one axis.
+
+    A constant kappa does not bear on its sign, and so only the factor of a varying `mass` counts.
+    """
+
+    axis: BSplineAxis
+    mass: SampledMass | None
+
+    def penalty_weights(self, eta: FaceValues) -> FaceValues:
+        """Return the factor on the term of each face in S."""
+        return eta if self.mass is None else eta * self.mass.at_faces
+
+    def factorized(self, eta: FaceValues) -> Cholesky | None:
+        """Factorize it by Cholesky's method, or return None if it is not positive definite."""
+        axis = self.axis
+        stiffness = (
+            axis.stiffness if self.mass is None else axis.weighted_stiffness(self.mass.at_points)
+        )
+        band = stiffness - axis.weighted_softness(self.penalty_weights(eta))
+        upper_half = band[:, axis.reach :]
+        return cholesky(upper_half)
 
 
-def coercive(axes: Sequence[BSplineAxis], eta: FaceValues) -> bool:
-    """Tell whether K - eta S is positive definite on each of the axes."""
-    return all(_factorized(axis, eta) is not None for axis in axes)
+def coercive(forms: Sequence[SoftKinetic], eta: FaceValues) -> bool:
+    """Tell whether K - eta S is positive definite for each of the forms."""
+    return all(form.factorized(eta) is not None for form in forms)
 
 
-def coercivity_limit(axes: Sequence[BSplineAxis], profile: FaceValues = 1.0) -> float:
+def coercivity_limit(forms: Sequence[SoftKinetic], profile: FaceValues = 1.0) -> float:
     """Return the greatest c for which eta = c profile is coercive, by bisection of log(c).
 
-    For the profile 1 that is the least 1 / lambda_max(S, K) of the axes. Past it the method has
+    For the profile 1 that is the least 1 / lambda_max(S, K) of the forms. Past it the method has
     spurious deep states. A profile that varies should have the greatest value 1.
     """
     low = _LEAST_LIMIT
     high = _GREATEST_LIMIT
     while high > low * (1 + _LIMIT_TOLERANCE):
         middle = math.sqrt(low * high)
-        if coercive(axes, middle * profile):
+        if coercive(forms, middle * profile):
             low = middle
         else:
             high = middle
     return low
 
 
-def weakest_face(axis: BSplineAxis, eta_at_limit: Array) -> int:
+def weakest_face(form: SoftKinetic, eta_at_limit: Array) -> int:
     """Return the node of an unfolded axis at which a varying eta first loses coercivity.
 
     At the limit, K - eta S is nearly singular, so one solve with it turns almost any vector into
     the spline that loses its energy. The face is the one that takes most from that spline.
     """
-    factors = _factorized(axis, eta_at_limit)
+    axis = form.axis
+    factors = form.factorized(eta_at_limit)
     assert factors is not None
     any_vector = np.random.default_rng(0).standard_normal((1, axis.size))
     (weakest,) = factors.solve(any_vector)
-    return int(np.argmax(eta_at_limit * (axis.jump_sampler @ weakest) ** 2))
+    return int(np.argmax(form.penalty_weights(eta_at_limit) * (axis.jump_sampler @ weakest) ** 2))

@@ -81,8 +81,9 @@ class Box:
         nodes = axis_nodes(given, hamiltonian.coordinates, hamiltonian.space)
         etas = axis_etas(given, nodes)
         frame = BoxFrame.of(hamiltonian, nodes, etas)
-        exact = hamiltonian.has_breakpoints  # a step or kink may lie inside an element
-        coordinates = [Coordinate.of(given, nodes[a], eta, exact) for a, eta in enumerate(etas)]
+        coordinates = [
+            Coordinate.of(given, nodes[a], eta, hamiltonian) for a, eta in enumerate(etas)
+        ]
         check_size(frame, coordinates, count=0)
         notices = []
         for a, signs in enumerate(frame.signs):
@@ -92,7 +93,7 @@ class Box:
                 is_smoothest = continuity_of(given) == given.degree - 1
                 kind = "superconvergent" if is_smoothest else "default"
                 notices.append(f"The {kind} {excess}, so eta = 0 was used on that axis.")
-                coordinates[a] = Coordinate.of(given, nodes[a], 0.0, exact)
+                coordinates[a] = Coordinate.of(given, nodes[a], 0.0, hamiltonian)
         return cls(frame, coordinates, tuple(notices))
 
     @property

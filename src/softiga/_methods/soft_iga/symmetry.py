@@ -110,12 +110,13 @@ class BoxFrame:
         origin = np.zeros(self.hamiltonian.bodies)
         patch_etas = [coordinates[a].eta for a in self.order]
         potential = None
+        mass = coordinates[0].sampled_mass
         sectors = []
         for signs in itertools.product(*self.signs):
             patch_axes = [coordinates[a].splines(signs[a]) for a in self.order]
             if potential is None:  # all sectors have the same Gauss points
                 potential = SampledPotential(self.hamiltonian, self.moves, origin, patch_axes)
-            patch = SplinePatch(patch_axes, self.kappa, potential, patch_etas)
+            patch = SplinePatch(patch_axes, self.kappa, potential, patch_etas, mass)
             sectors.append(BoxSector(patch, math.prod(signs), self._statistics(signs)))
         return sectors
 
