@@ -54,7 +54,7 @@ def test_the_tutorial_s_problems_solve_and_print_its_table(command):
     page = ROOT / "docs/tutorial.md"
     main(["example", "diatomic"])
     runs = [command(text) for text in blocks(page, "yaml")]
-    assert [run.status for run in runs] == [0] * 7
+    assert [run.status for run in runs] == [0] * len(runs)
     assert "-2.903724377" in runs[-2].out and "-2.145974046" in runs[-2].out
     trio, table, molecule = blocks(page, "text")
     assert table in Path("diatomic.dat").read_text()

@@ -33,7 +33,7 @@ def assert_within_bars(result, exact):
     assert (np.abs(result.energies - exact) <= result.errors + 1e-14).all()
 
 
-@pytest.mark.parametrize("case", varying_mass(), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", list(varying_mass()), ids=lambda case: case.name)
 def test_exact_levels(case):
     exact, _ = case.answer()
     assert_within_bars(solve(case.system, states=case.states, tolerance=1e-9), exact)
