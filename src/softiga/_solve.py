@@ -7,13 +7,15 @@
 - On a given discretization, it solves once by the paper's softIGA, without error bars.
 
 Either path builds the `Hamiltonian`, finds its `Spectrum`, adds the notices about the input, and
-makes a `Result` of it.
+makes a `Result` of it. Four particles in a harmonic trap send their relative motion down the first
+path, and `_separation` adds their centre of mass.
 """
 
 import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -47,6 +49,8 @@ from softiga._model.interpretation import interpretation_notices
 from softiga._model.problem_kind import ProblemKind
 from softiga._model.symmetry import radial_labels
 from softiga._model.system import System, bodies_of
+from softiga._separation.ladder import trapped_spectrum
+from softiga._separation.relative_motion import surveyed_trap
 
 from ._errors import (
     MAX_STATES,
@@ -61,6 +65,7 @@ from ._result.result import Result
 from ._types import Progress
 
 # The methods for each kind of problem, in the order in which they are tried: the quickest first.
+# Four in a trap need no row, since their relative motion is that of four on a line.
 METHODS: dict[ProblemKind, list[type[Method]]] = {
     ProblemKind.TWO_BODIES: [MappedSincDVR, AdaptiveSplines],
     ProblemKind.THREE_ON_A_LINE: [
@@ -121,6 +126,8 @@ def solve(
     if discretization is None:
         if tolerance is not None:
             tolerance = positive("tolerance", tolerance)
+        if kind is ProblemKind.FOUR_IN_A_TRAP:
+            return _solve_by_separation(system, count, tolerance, method, progress)
         return _solve_to_tolerance(system, kind, count, tolerance, method, progress)
     _check_options_of_a_discretization(tolerance, method)
     check_discretization(system, discretization)
@@ -178,6 +185,24 @@ def _solve_to_tolerance(
 
     if labels is not None:
         spectrum = _with_radial_labels(spectrum, *labels)
+    spectrum = _with_notices(spectrum, system, count, tolerance)
+    return _result(system, spectrum, mesh, tolerance)
+
+
+def _solve_by_separation(
+    system: System,
+    count: int | None,
+    tolerance: float | None,
+    choice: str,
+    progress: Progress | None,
+) -> Result:
+    """Solve the relative motion in a harmonic trap, and add the ladder of the centre of mass."""
+    with _reporting_breakdowns(), serial_blas() as workers:
+        trapped = surveyed_trap(system).hamiltonian
+        if tolerance is None:
+            tolerance = _default_tolerance(system, trapped)
+        solve_free = partial(_refined_spectrum, choice=choice, workers=workers, progress=progress)
+        spectrum, mesh = trapped_spectrum(system, trapped, solve_free, count, tolerance, progress)
     spectrum = _with_notices(spectrum, system, count, tolerance)
     return _result(system, spectrum, mesh, tolerance)
 

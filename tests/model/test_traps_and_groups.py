@@ -112,7 +112,7 @@ def test_a_trap_can_be_swept(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (f"masses: [1, 1, 1, 1]\n{TRAP}", "one to three particles"),
+        (f"masses: [1, 1, 1, 2]\n{TRAP}", "trap of one frequency"),
         (f"masses: [1, 1, 1, 1, 1]\n{WELL}", "one to four"),
         (f"masses: [1, inf]\n{TRAP}", "two fixed centres"),
         (f"masses: [1]\n{TRAP}{WELL}", "mean the same"),

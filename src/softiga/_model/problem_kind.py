@@ -7,13 +7,15 @@ class ProblemKind(Enum):
     """The number of bodies and their dimension decide the kind. A trap counts as a body.
 
     Two bodies have one coordinate in any dimension, and three on a line have two. Four on a line
-    have three, and so have three in 2D or 3D: the sides of their triangle.
+    have three, and so have three in 2D or 3D: the sides of their triangle. Four in a harmonic
+    trap are left with three, once their centre of mass is separated.
     """
 
     TWO_BODIES = auto()
     THREE_ON_A_LINE = auto()
     FOUR_ON_A_LINE = auto()
     THREE_IN_SPACE = auto()
+    FOUR_IN_A_TRAP = auto()
 
     @classmethod
     def of(cls, bodies: int, dimension: int) -> "ProblemKind":
@@ -22,7 +24,13 @@ class ProblemKind(Enum):
             return cls.TWO_BODIES
         if dimension > 1:
             return cls.THREE_IN_SPACE
-        return cls.THREE_ON_A_LINE if bodies == 3 else cls.FOUR_ON_A_LINE
+        if bodies == 3:
+            return cls.THREE_ON_A_LINE
+        return cls.FOUR_ON_A_LINE if bodies == 4 else cls.FOUR_IN_A_TRAP
 
 
-THREE_COORDINATES = (ProblemKind.FOUR_ON_A_LINE, ProblemKind.THREE_IN_SPACE)
+THREE_COORDINATES = (
+    ProblemKind.FOUR_ON_A_LINE,
+    ProblemKind.THREE_IN_SPACE,
+    ProblemKind.FOUR_IN_A_TRAP,
+)

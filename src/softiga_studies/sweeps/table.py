@@ -15,7 +15,7 @@ SCATTERING = (
     "effective_range",
     "effective_range_error",
 )
-# The origin is particle 0, and a trap holds three particles at most.
+# The origin is particle 0. Later columns go at the end, so that the others keep their places.
 _PAIRS = [*itertools.combinations((1, 2, 3, 4), 2), (0, 1), (0, 2), (0, 3)]
 _TYPES = {
     "state": "Int64", "energy": float, "error": float, "threshold": float, "parity": "Int64",
@@ -25,6 +25,7 @@ _TYPES = {
     "energy_unit": "str", "length_unit": "str", "method": "str", "channel": "str",
     **dict.fromkeys(("rms_1_4", "rms_2_4", "rms_3_4", "rms_0_2", "rms_0_3"), float),
     **{f"beta_{i}_{j}": float for i, j in _PAIRS},
+    "rms_0_4": float, "beta_0_4": float,
 }  # fmt: skip
 _SHOWN_FAILURES = 10
 

@@ -7,7 +7,7 @@ With the positions x_0, x_1 and so on, and X(...) the centre of mass of some par
     four bodies:   q = (x_2 - X(0, 1), x_0 - x_1, x_3 - X(0, 1, 2)).
 
 A user knows them as x, y and z, and counts the particles from 1. The kinetic energy has no mixed
-derivatives in them.
+derivatives in them. A fifth body, the trap of four particles, adds x_4 - X(0, 1, 2, 3).
 """
 
 from collections.abc import Sequence
@@ -32,10 +32,10 @@ def from_positions(masses: Sequence[float]) -> Array:
     if len(masses) == 3:
         share = shares(masses[:2])[0]  # of particle 0 in the first pair
         return np.array([[-share, share - 1, 1.0], [1.0, -1.0, 0.0]])
-    matrix = np.zeros((3, 4))
-    matrix[:2, :3] = from_positions(masses[:3])
-    matrix[2, :3] = -shares(masses[:3])
-    matrix[2, 3] = 1.0
+    matrix = np.zeros((len(masses) - 1, len(masses)))
+    matrix[:-1, :-1] = from_positions(masses[:-1])
+    matrix[-1, :-1] = -shares(masses[:-1])
+    matrix[-1, -1] = 1.0
     return matrix
 
 
@@ -50,11 +50,11 @@ def to_positions(masses: Sequence[float]) -> Array:
     if len(masses) == 3:
         share = shares(masses[:2])[0]  # of particle 0 in the first pair
         return np.array([[0.0, 1 - share], [0.0, -share], [1.0, 0.0]])
-    first_three = to_positions(masses[:3])
-    centre_of_mass = shares(masses[:3]) @ first_three
-    moves = np.zeros((4, 3))
-    moves[:3, :2] = first_three - centre_of_mass
-    moves[3, 2] = 1.0
+    all_but_last = to_positions(masses[:-1])
+    centre_of_mass = shares(masses[:-1]) @ all_but_last
+    moves = np.zeros((len(masses), len(masses) - 1))
+    moves[:-1, :-1] = all_but_last - centre_of_mass
+    moves[-1, -1] = 1.0
     return moves
 
 

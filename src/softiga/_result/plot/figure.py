@@ -22,6 +22,7 @@ from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import THREE_COORDINATES, ProblemKind
 from softiga._model.system import bodies_of
 from softiga._result.result_data import ResultData
+from softiga._separation.relative_motion import surveyed_trap
 from softiga._types import Array
 
 from . import densities, levels, potentials, wave_functions
@@ -73,8 +74,13 @@ def plot(result: ResultData, path: Path | None) -> Figure:
     """Draw the result with its lowest MAX_PANELS wave functions, and perhaps write it to a file."""
     if path:
         check_format(path)
-    hamiltonian = Hamiltonian.of(result.system)
-    extents = _extents(result, hamiltonian.coordinates)
+    if bodies_of(result.system).kind is ProblemKind.FOUR_IN_A_TRAP:
+        hamiltonian, has_springs = surveyed_trap(result.system)
+        extents = _extents(result, result.system.bodies)
+    else:
+        hamiltonian = Hamiltonian.of(result.system)
+        has_springs = False
+        extents = _extents(result, hamiltonian.coordinates)
     shown = min(len(result.energies), MAX_PANELS)
     parts = _lower_parts(result, hamiltonian.kind, shown)
     heights = [_TOP_HEIGHT, *(part.height for part in parts)]
@@ -84,6 +90,8 @@ def plot(result: ResultData, path: Path | None) -> Figure:
         part.draw(subfigure, result, hamiltonian, extents[:shown])
     left, right = top.subplots(1, 2, width_ratios=[3, 2])
     potentials.draw(left, result, hamiltonian, extents)
+    if has_springs:
+        left.set_title("Potentials, each pair's with its share of the trap")
     levels.draw(right, result)
     if path:
         with replacing(path) as draft:
