@@ -15,13 +15,14 @@ from softiga._model.wave_functions import Observable
 from softiga._quadrature import gauss_rule
 from softiga._types import Array
 
-_NODES = 16  # on each panel; none lies on its ends, where the density may have a step
+# The nodes of a panel, none of which lies on its ends, where the density may have a step. With so
+# many, a smooth density seldom needs a halving, which throws its panel's values away.
+_NODES = 32
 _TESTED_COEFFICIENTS = 2  # since one of them may be small by symmetry
 # The probability by which a panel may be off. An energy that is good to round-off still leaves a
 # greater error in its density, since the error of an energy is the square of that of its state.
 _ALLOWED = 1e-10
-# This rule is exact for a series times a polynomial of the same degree and more.
-GAUSS_POINTS = _NODES + 4
+GAUSS_POINTS = _NODES  # this rule is exact for a series times a polynomial of the same degree
 
 _UNIT_NODES = chebyshev.chebpts1(_NODES)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_UNIT_NODES, _NODES - 1))

@@ -31,7 +31,7 @@ _KIND = "harmonic_trap"
 # P is tabulated as far as the relative state reaches this share of its peak. Its square, which is
 # what is left out of the density, is round-off.
 _NEGLIGIBLE = 1e-8
-_FIRST_PANELS = 8  # their nodes are more than a grid has along an axis, so they see every peak
+_FIRST_PANELS = 4  # their nodes are more than a grid has along an axis, so they see every peak
 _SAMPLES_A_WAVE = 16  # of the oscillator's density, for the box that holds a state
 _POINTS_A_CHUNK = 32  # each has a rule of some thousand points, so the work stays within tens of MB
 
