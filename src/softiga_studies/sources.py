@@ -28,6 +28,7 @@ IDLE_IN_A_REFERENCE = (
     "softiga/_methods/dvr/*",
     "softiga/_methods/spectral_elements/*",
     "softiga/_methods/soft_iga/matrices.py",
+    "softiga/_model/harmonic_trap.py",
     "softiga/_model/scattering/*",
     "softiga/_model/terms/spatial_pair.py",
     "softiga/_potentials/formula/*",
@@ -37,6 +38,7 @@ IDLE_IN_A_REFERENCE = (
     "softiga/_result/expectation.py",
     "softiga/_result/plot/*",
     "softiga/_result/report.py",
+    "softiga/_separation/*",
 )
 
 

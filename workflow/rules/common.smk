@@ -63,9 +63,10 @@ CHECKS |= {f"claims_{name}": name for name in ("validation", "all_trials", "exte
 VALIDATION_GROUPS = ["two_body", "between_walls", "radial", "molecules"] + [
     f"three_body_{group}" for group in ("exact", "sine", "extreme", "all_states")
 ]
-VALIDATION_GROUPS += ["four_body_exact", "four_body_sine", "trapped"]
+VALIDATION_GROUPS += ["four_body_exact", "four_body_sine", "trapped", "four_in_a_trap"]
 VALIDATION_GROUPS += ["charges_published", "spatial_exact", "spatial_variational"]
 THREE_COORDINATE_FAMILIES = ["four_springs", "four_contacts", "three_in_a_well", "three_between_steps"]
+THREE_COORDINATE_FAMILIES += ["four_trapped_springs", "four_trapped_contact"]
 THREE_COORDINATE_FAMILIES += ["springs_in_space", "repelling_pair", "rydberg_series"]
 THREE_COORDINATE_FAMILIES += ["faint_in_space", "round_wells"]
 

@@ -27,6 +27,7 @@ from .loop import refine
 from .search_depth import faint_state_notices
 
 WARNING = "Warning:"  # starts a notice that puts the energies in doubt though they converged
+NEXT_IS_DEGENERATE = "The next state has the energy of the last one, within the tolerance."
 
 # A well surely binds if the energy scale of its low states is less than this share of its depth.
 # The share is so small because a survey gives that scale only roughly.
@@ -202,7 +203,7 @@ def _spectrum(method: Method, bars: ErrorBars) -> Spectrum:
     energies = solution.states.energies
     has_spare_state = found < len(energies)
     if has_spare_state and energies[found] - energies[found - 1] <= goal.tolerance:
-        notices += ("The next state has the energy of the last one, within the tolerance.",)
+        notices += (NEXT_IS_DEGENERATE,)
     if goal.hamiltonian.kind in THREE_COORDINATES and thresholds.error > goal.tolerance:
         notices += (f"The threshold is known only to within {thresholds.error:.1e}.",)
     notices += faint_state_notices(thresholds, searched_to)

@@ -87,6 +87,9 @@ class ResultData:
         with a trap as the last body. States of one energy and the same labels are any orthonormal
         basis of their level, and another solve may give another.
 
+        A state of four in a trap is the product of a function of x, y and z, whose sign is that of
+        four free ones, and an oscillator's function of their centre of mass, positive far right.
+
         Three bodies in 2D and 3D take r_12, r_13 and r_23, with a trap's centre as the third. Their
         function has norm 1 over the vectors r_13 and r_23, and is zero where there is no triangle.
         Its lobes go by r_12 + r_13 / 3 + r_23 / 7. For a state in 2D that is odd under a mirror,

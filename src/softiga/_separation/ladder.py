@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from softiga._adaptive.bound_states import Spectrum, check_count
+from softiga._adaptive.bound_states import NEXT_IS_DEGENERATE, Spectrum, check_count
 from softiga._adaptive.interface import AdaptedMesh, States
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.harmonic_trap import HarmonicTrap
@@ -39,7 +39,6 @@ _FIRST_LEVELS = 2
 _GROWTH = 0.85
 _ROUND_OFF = 8 * EPSILON  # relative, of a rung: that of omega, and of the sums that it enters
 
-_NEXT_IS_DEGENERATE = "The next state has the energy of the last one, within the tolerance."
 _COMPLETENESS = "The ladder of the centre of mass was added exactly."
 
 
@@ -130,7 +129,7 @@ def _lowest_rungs(
     last = energies[kept[-1]]
 
     is_cut = energies[order[len(kept)]] - last <= tolerance
-    if _NEXT_IS_DEGENERATE in relative.notices and abs(last_foot - last) <= tolerance:
+    if NEXT_IS_DEGENERATE in relative.notices and abs(last_foot - last) <= tolerance:
         is_cut = True
     errors = _errors_in_order(energies[order], bars[order], least_unknown)
     return _Rungs(all_states.take(kept), levels[kept], quanta[kept], errors[: len(kept)], is_cut)
@@ -166,9 +165,9 @@ def _errors_in_order(energies: Array, bars: Array, least_unknown: float) -> Arra
 def _spectrum(trap: HarmonicTrap, relative: Spectrum, rungs: _Rungs) -> Spectrum:
     """Put the states of the ladders in the place of those of the relative motion."""
     assert relative.wave_functions is not None
-    notices = tuple(notice for notice in relative.notices if notice != _NEXT_IS_DEGENERATE)
+    notices = tuple(notice for notice in relative.notices if notice != NEXT_IS_DEGENERATE)
     if rungs.is_cut:
-        notices += (_NEXT_IS_DEGENERATE,)
+        notices += (NEXT_IS_DEGENERATE,)
     wave_functions = TrappedWaveFunctions(
         masses=trap.masses,
         relative=relative.wave_functions,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from . import bounded_problems, four_body_problems, problems, spatial_problems
+from . import bounded_problems, four_body_problems, four_in_a_trap, problems, spatial_problems
 from .case import Case
 
 GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
@@ -19,6 +19,7 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
         four_body_problems.four_body_exact,
         four_body_problems.four_body_sine,
         four_body_problems.trapped,
+        four_in_a_trap.four_in_a_trap,
         spatial_problems.charges_published,
         spatial_problems.spatial_exact,
         spatial_problems.spatial_variational,

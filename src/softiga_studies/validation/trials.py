@@ -16,6 +16,7 @@ from . import (
     exact,
     families,
     four_body_trials,
+    four_in_a_trap,
     spatial_trials,
 )
 from .case import ROUND_OFF, Trial
@@ -118,7 +119,7 @@ def _shared_box(random: np.random.Generator) -> Trial:
 
 
 MORE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
-MORE_BODIES |= four_body_trials.FAMILIES | spatial_trials.FAMILIES
+MORE_BODIES |= four_body_trials.FAMILIES | four_in_a_trap.FAMILIES | spatial_trials.FAMILIES
 NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *MORE_BODIES)
 # As many as take some ten seconds a family.
 SEEDS = (
@@ -126,10 +127,11 @@ SEEDS = (
     | dict.fromkeys(bounded_families.FAMILIES, 100)
     | {"springs": 50, "shared_box": 6}
     | four_body_trials.SEEDS
+    | four_in_a_trap.SEEDS
     | spatial_trials.SEEDS
 )
 # The full sample for the two grids of three coordinates, which takes too long for every commit.
-ALL_SEEDS = four_body_trials.ALL_SEEDS | spatial_trials.ALL_SEEDS
+ALL_SEEDS = four_body_trials.ALL_SEEDS | four_in_a_trap.ALL_SEEDS | spatial_trials.ALL_SEEDS
 
 
 def trial(family: str, seed: int) -> Trial:
