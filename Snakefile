@@ -18,6 +18,7 @@ include: "workflow/rules/side_checks.smk"
 include: "workflow/rules/claims.smk"
 # What goes past the paper.
 include: "workflow/rules/validation.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/extensions.smk"
 
@@ -50,6 +51,12 @@ rule extensions:
     input:
         expand("figures/{name}.png", name=SETTINGS["extensions"]),
         "results/claims_extensions.passed",
+
+
+rule studies:
+    """The paper's studies for the problems that the configuration lists under `studies`."""
+    input:
+        expand("results/studies/{study}.md", study=SETTINGS["studies"]),
 
 
 rule sweeps:

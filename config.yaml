@@ -2,6 +2,7 @@
 # Numbers may be written as 1e-9 or 1/720. The paper's figures count states from 1, as it does.
 
 # V = -beta f in the paper's scaled units. With a mass_ratio there are three bodies.
+# An entry may instead have the keys of a problem file; see docs/studies.md.
 problems:
   lorentzian_5: {shape: lorentzian_cubed, beta: 5, states: 2}
   lorentzian_1: {shape: lorentzian_cubed, beta: 1, states: 1}
@@ -208,6 +209,10 @@ extensions:
     degrees: [3, 4]
     reference_refinement: 1 # of the finest mesh, for a reference of degree 9 in the same box
     conditioning: {problem: gaussian_1, elements: 400, degrees: [1, 2, 3, 4], steps: 20}
+
+# `snakemake studies`: the paper's studies for a problem of your own. docs/studies.md has the keys,
+# and examples/studies/ has examples.
+studies: {}
 
 # `snakemake sweeps`: your own. docs/sweeps.md has the keys, and examples/sweeps/ has examples.
 sweeps: {}

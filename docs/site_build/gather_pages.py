@@ -26,6 +26,7 @@ NAVIGATION = {
         "notation",
         "reference",
         "interface",
+        "studies",
         "sweeps",
         "limitations",
         "method/index",

@@ -8,21 +8,20 @@ import numpy as np
 import pandas as pd
 
 import softiga
-from softiga_studies import cases, jobs
-from softiga_studies.conditioning import condition_number
+from softiga_studies import cases, errors, jobs, methods
 from softiga_studies.config import Spec
-from softiga_studies.methods import fitted_order
+from softiga_studies.orders import ROUND_OFF, fitted_order
 
 _REFERENCE_DEGREE = 9
 
 
 def study(spec: Spec, _tables: cases.Tables) -> pd.DataFrame:
     """Rows with `part` "orders", an error each, and "conditioning", a condition number each."""
-    orders = pd.DataFrame(_errors(spec)).assign(part="orders", state=1)
+    orders = pd.DataFrame(_errors(spec)).assign(part="orders", state=1, scale=1, floor=ROUND_OFF)
     for _, curve in orders.groupby(["problem", "degree", "soft"]):
         orders.loc[curve.index, "order"] = fitted_order(curve["elements"], curve["error"])
     conditions = pd.DataFrame(_conditions(spec)).assign(part="conditioning")
-    return pd.concat([orders, cases.with_gain(conditions, "degree", column="condition")])
+    return pd.concat([orders, errors.with_gain(conditions, column="condition")])
 
 
 def _mesh(case: Spec, degree: int, eta: float, elements: int) -> softiga.Discretization:
@@ -40,6 +39,7 @@ def _errors(spec: Spec) -> Iterator[Spec]:
             eta = soft * softiga.superconvergent_eta(degree)
             result = softiga.solve(cases.system(case), _mesh(case, degree, eta, elements), states=1)
             labels = {"problem": name, "degree": degree, "soft": soft, "eta": eta}
+            labels["label"] = methods.label_without_eta({"degree": degree, "eta": eta})
             yield {**labels, "elements": elements, "error": abs(result.energies[0] - exact)}
 
 
@@ -52,9 +52,11 @@ def _conditions(spec: Spec) -> Iterator[Spec]:
         matrices = softiga.Matrices(cases.system(case), _mesh(case, degree, best, part["elements"]))
         (limit,) = matrices.coercivity_limits
         for n, eta in enumerate([best, *np.linspace(0, limit / 2, part["steps"] + 1)]):
-            condition = condition_number(case, _mesh(case, degree, eta, part["elements"]))[0]
+            mesh = _mesh(case, degree, eta, part["elements"])
+            condition = softiga.Matrices(cases.system(case), mesh).condition_number()
             labels = {
                 "degree": degree,
+                "continuity": degree - 1,
                 "eta": eta,
                 "share": eta / limit,
                 "superconvergent": int(not n),

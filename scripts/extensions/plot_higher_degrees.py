@@ -3,21 +3,17 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from softiga_studies import cases
 from softiga_studies.config import Spec
-from softiga_studies.methods import method_name, problem_name
 from softiga_studies.plots import convergence, style
-
-
-def _naming(degree: int, eta: float) -> str:
-    return f"$p$ = {degree:g}, {method_name(degree, eta)}"
 
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
     """A panel for each problem, and one for the condition number."""
     figure, (*panels, last) = style.panels(len(spec["orders"]) + 1, 4.0)
     for axes, name in zip(panels, spec["orders"], strict=True):
-        convergence.curves(axes, data[data["problem"] == name], against_h=False, naming=_naming)
-        title = problem_name(spec["cases"][name])
+        convergence.curves(axes, data[data["problem"] == name], against_h=False)
+        title = cases.title(spec["cases"][name])
         axes.set_title(title.replace(", ", "\n", 1) if "Mass" in title else f"Two bodies\n{title}")
     panels[0].set_ylabel("error of the ground state")
     for n, (degree, part) in enumerate(data[data["part"] == "conditioning"].groupby("degree")):

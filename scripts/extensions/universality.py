@@ -6,7 +6,7 @@ from softiga_studies import jobs
 from softiga_studies.cases import Tables
 from softiga_studies.config import Spec
 from softiga_studies.extensions import sweep
-from softiga_studies.methods import fitted_order
+from softiga_studies.orders import fitted_order
 
 _KEYS = ["mass_ratio", "state"]
 

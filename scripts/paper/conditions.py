@@ -5,10 +5,9 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from softiga_studies import cases, jobs
-from softiga_studies.conditioning import condition_number
+import softiga
+from softiga_studies import cases, errors, jobs, methods
 from softiga_studies.config import Spec
-from softiga_studies.methods import method_name
 
 
 def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
@@ -17,12 +16,14 @@ def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
     rows = []
     for method, elements in itertools.product(spec["methods"], spec["elements"]):
         discretization = cases.discretization(case, method, elements, spec.get("exchanged_kappa"))
-        condition, unknowns = condition_number(case, discretization)
-        labels = {"method": method_name(**method), **method, "elements": elements}
+        matrices = softiga.Matrices(cases.system(case), discretization)
+        condition = matrices.condition_number()
+        unknowns = matrices.mass.shape[0]
+        labels = {**methods.columns(method), "elements": elements}
         rows.append({**labels, "condition": condition, "unknowns": unknowns})
 
-    frame = cases.with_gain(pd.DataFrame(rows), "degree", "elements", column="condition")
-    for _method, curve in frame.groupby(["degree", "eta"]):
+    frame = errors.with_gain(pd.DataFrame(rows), "elements", column="condition")
+    for _method, curve in frame.groupby("label"):
         growth = np.polyfit(np.log(curve["elements"]), np.log(curve["unknowns"]), 1)[0]
         frame.loc[curve.index, "growth"] = growth
     return frame

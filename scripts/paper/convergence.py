@@ -4,29 +4,52 @@ import itertools
 
 import pandas as pd
 
-import softiga
-from softiga_studies import cases, jobs
+from softiga_studies import cases, errors, jobs, methods, remarks
 from softiga_studies.config import Spec
-from softiga_studies.methods import fitted_order
+from softiga_studies.orders import fitted_order, fitted_points
+
+# An order is usually within some tenths of its limit once the meshes resolve the states.
+SHORTFALL = 1.0
+TOO_LOW = (
+    "An order is well below that of a smooth problem: the meshes may be too coarse, or the "
+    "potential may have steps or kinks."
+)
+TOO_FEW = "Fewer than two meshes are left for some fits: change elements."
 
 
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
-    """Return a row for each panel, method, mesh and state. `h` is the mean size of an element."""
+    """Return a row for each panel, method, mesh and state. `h` is the mean size of an element.
+
+    `fitted` marks the meshes that the `order` of their curve is fitted to.
+    """
+    solved: dict[tuple[str, str, int], list[Spec]] = {}  # panels may differ only in their states
     rows = []
     for number, panel in enumerate(spec["panels"]):
         case = spec["cases"][panel["problem"]]
+        reference = errors.reference_of(case, references)
         for method, elements in itertools.product(panel["methods"], spec["elements"]):
-            discretization = cases.discretization(
-                case, method, elements, spec.get("exchanged_kappa")
-            )
-            result = softiga.solve(cases.system(case), discretization, states=case["states"])
-            for row in cases.error_rows(result, case, method, elements, references):
-                rows.append({"panel": number, **row, "h": 2 * case["half_width"] / elements})
+            key = case["name"], methods.label(method), elements
+            if key not in solved:
+                exchanged = spec.get("exchanged_kappa")
+                solved[key] = errors.rows(case, method, elements, reference, exchanged)
+            more = {
+                "h": 2 * case["half_width"] / elements,
+                "expected_order": methods.expected_order(method),
+            }
+            rows += [{"panel": number, **row, **more} for row in solved[key]]
 
-    frame = cases.with_gain(pd.DataFrame(rows), "panel", "degree", "elements", "state")
-    for _, curve in frame.groupby(["panel", "degree", "eta", "state"]):
-        frame.loc[curve.index, "order"] = fitted_order(curve["elements"], curve["error"])
-    return frame
+    frame = errors.with_gain(pd.DataFrame(rows), "panel", "elements", "state")
+    frame["fitted"] = False
+    for _, curve in frame.groupby(["panel", "label", "state"]):
+        points = curve["elements"], curve["error"], curve["floor"]
+        frame.loc[curve.index, "order"] = fitted_order(*points)
+        frame.loc[curve.index[fitted_points(*points)], "fitted"] = True
+
+    frame = errors.with_remark_on_floor(frame)
+    frame = remarks.added(frame, frame["order"].isna(), TOO_FEW)
+    if spec.get("exchanged_kappa"):  # the orders of the method as it is printed do not apply
+        return frame
+    return remarks.added(frame, frame["order"] < frame["expected_order"] - SHORTFALL, TOO_LOW)
 
 
 jobs.compute(snakemake, study)

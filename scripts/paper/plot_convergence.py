@@ -3,28 +3,37 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from softiga_studies import cases
 from softiga_studies.config import Spec
-from softiga_studies.methods import problem_name
 from softiga_studies.plots import convergence, style
 
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
-    """Draw the panels that the settings list."""
-    shared = len({str(panel["methods"]) for panel in spec["panels"]}) == 1
-    figure, panels = style.panels(len(spec["panels"]), 3.9, sharey=shared)
-    for n, (axes, panel) in enumerate(zip(panels, spec["panels"], strict=True)):
-        case = spec["cases"][panel["problem"]]
+    """Draw the panels that the settings list, but for those whose states are not bound."""
+    listed = []
+    for n, panel in enumerate(spec["panels"]):
         part = data[(data["panel"] == n) & data["state"].isin(panel["states"])]
+        if len(part):
+            listed.append((panel, part))
+    if not listed:
+        raise ValueError(f"no panel has a state that is bound: there are {data['state'].max()}")
+
+    shared = len({str((panel["methods"], panel["states"])) for panel, _ in listed}) == 1
+    curves = max(len(part.groupby(["label", "state"])) for _, part in listed)
+    figure, panels = style.panels(len(listed), 3.2 + style.LEGEND_LINE * curves, sharey=shared)
+    style.widen(figure, len(listed))
+    for n, (axes, (panel, part)) in enumerate(zip(panels, listed, strict=True)):
+        case = spec["cases"][panel["problem"]]
         convergence.curves(axes, part, against_h=case["grading"] == "uniform")
-        title = problem_name(case)
-        axes.set_title(title.replace(", ", "\n", 1) if len(panels) > 2 else title)
+        axes.set_title(cases.title(case))
         if not (shared and n):
             one = len(panel["states"]) == 1
             axes.set_ylabel(
-                rf"error of $\lambda_{panel['states'][0]}$" if one else "eigenvalue error"
+                rf"error of $\lambda_{{{panel['states'][0]}}}$" if one else "eigenvalue error"
             )
     if spec.get("exchanged_kappa"):
         figure.suptitle(style.EXCHANGED, fontsize=10)
+    style.write_remarks(figure, pd.concat([part for _, part in listed]))
     return figure
 
 

@@ -6,34 +6,54 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from softiga_studies import cases
 from softiga_studies.config import Spec
-from softiga_studies.methods import fraction, name_with_degree, problem_name
+from softiga_studies.methods import fraction
 from softiga_studies.plots import style
 
-SUPERCONVERGENT = {1: 1 / 12, 2: 1 / 720}  # eta for each degree
+MOST_STATES = 4  # more would hide each other; the table has them all
+MOST_TICKS = 6  # more fractions would run into each other
 
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
-    """Draw a panel for each degree. The dotted lines are the errors without softness."""
-    figure, panels = style.panels(data["degree"].nunique(), 3.7)
+    """Draw a panel for each sweep. The dotted lines are the errors without softness."""
+    data = data[data["state"] <= MOST_STATES]
+    height = 3.35 + style.LEGEND_LINE * data["state"].nunique()
+    figure, panels = style.panels(data["sweep"].nunique(), height)
     style.widen(figure, len(panels))
-    for axes, (degree, part) in zip(panels, data.groupby("degree"), strict=True):
+    for axes, (sweep, part) in zip(panels, data.groupby("sweep", sort=False), strict=True):
         for n, (state, curve) in enumerate(part.groupby("state")):
-            look = style.series(n)
-            axes.semilogy(curve["eta"], curve["error"], label=rf"$\lambda_{state}$", ms=3, **look)
-            plain = rf"$\lambda_{state}$ by {name_with_degree(degree, 0)}"
-            axes.axhline(curve["error"].iloc[0], color=look["color"], linestyle=":", label=plain)
-        if best := SUPERCONVERGENT.get(degree):
-            ticks = best * np.arange(5) / 2
-            axes.set_xticks(ticks, [fraction(tick) for tick in ticks])
-            axes.axvline(best, **style.GUIDE)
-        mark(axes, [each for each in snakemake.params.printed if each["rows"]["degree"] == degree])
-        axes.set(
-            xlabel=r"softness $\eta$", ylabel="eigenvalue error", title=name_with_degree(degree, 1)
-        )
+            look, errors = style.series(n), style.drawn_errors(curve)
+            axes.semilogy(curve["eta"], errors, label=rf"$\lambda_{state}$", ms=3, **look)
+            plain = rf"$\lambda_{state}$ at $\eta$ = 0"
+            axes.axhline(errors.iloc[0], color=look["color"], linestyle=":", label=plain)
+        guide(axes, part["automatic_eta"].iloc[0], part["eta"].max())
+        mark(axes, [each for each in snakemake.params.printed if is_of(each, part)])
+        style.shade_floor(axes, part)
+        axes.set(xlabel=r"softness $\eta$", ylabel="eigenvalue error", title=sweep)
         style.legend_below(axes, 2)
-    figure.suptitle(f"{problem_name(spec['cases'][spec['problem']])}; {spec['elements']} elements")
+    figure.suptitle(f"{cases.title(spec['cases'][spec['problem']])}; {spec['elements']} elements")
+    style.write_remarks(figure, data)
     return figure
+
+
+def guide(axes: Any, automatic: float, end: float) -> None:
+    """Mark eta: auto, if a sweep reaches it, and put the ticks at its halves."""
+    if not automatic <= end:
+        return
+    axes.axvline(automatic, **style.GUIDE)
+    halves = int(2 * end / automatic)
+    if halves <= MOST_TICKS:
+        # The fractions of higher degrees are too long to stand at each half.
+        step = 1 if len(fraction(automatic)) <= len("1/720") else 2
+        ticks = automatic * np.arange(0, halves + 1, step) / 2
+        axes.set_xticks(ticks, [fraction(tick) for tick in ticks])
+
+
+def is_of(printed: Spec, part: pd.DataFrame) -> bool:
+    """Tell whether an error of the paper is for the splines of these rows."""
+    degree = printed["rows"]["degree"]
+    return (part["degree"].iloc[0], part["continuity"].iloc[0]) == (degree, degree - 1)
 
 
 def mark(axes: Any, printed: list[Spec]) -> None:

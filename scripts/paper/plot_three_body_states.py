@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from softiga_studies import cases, methods
 from softiga_studies.config import Spec
-from softiga_studies.methods import problem_name
 from softiga_studies.plots import style
 
 DECADES = 5  # of a tail that the maps of the whole box show
@@ -17,6 +17,8 @@ DECADES = 5  # of a tail that the maps of the whole box show
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
     """Draw a map of each state, and below them maps of the whole box if the data hold it."""
+    case = spec["cases"][spec["problem"]]
+    first, second = ("$x_1$", "$x_2$") if case.get("is_trapped") else ("$x$", "$y$")
     states = list(data.itertuples())
     maps = [(draw_state, state) for state in states]
     if "box_psi" in data:
@@ -28,17 +30,21 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
         axes.remove()
     for axes, (draw_map, state) in zip(panels, maps, strict=False):
         figure.colorbar(draw_map(axes, state), ax=axes, pad=0.02)
-        axes.set(xlabel="$x$", ylabel="$y$")
+        axes.set(xlabel=first, ylabel=second)
         axes.grid(False)
-    title = f"{problem_name(spec['cases'][spec['problem']])}; {style.label(**spec['method'])}"
+    title = f"{cases.title(case)}; {methods.label(spec['method'])}"
     figure.suptitle(title + (f"\n{style.EXCHANGED}" if spec.get("exchanged_kappa") else ""))
+    style.write_remarks(figure, data)
     return figure
 
 
 def draw_state(axes: Any, state: Any) -> Any:
     """Draw a state where it is large, on a colour scale that is symmetric about zero."""
     peak = np.abs(state.psi).max()
-    axes.set_title(rf"$u_{{{state.state}}}$, {state.statistics}: $\lambda = {state.energy:.7f}$")
+    symmetry = "" if state.statistics == "none" else f", {state.statistics}"
+    energy = f"{state.energy:.7f}" if 0.01 <= abs(state.energy) < 100 else f"{state.energy:.6e}"
+    energy = energy.replace("-", "−")
+    axes.set_title(rf"$u_{{{state.state}}}${symmetry}: $\lambda$ = {energy}")
     return image(axes, state.x, state.y, state.psi, cmap=style.DIVERGING, vmin=-peak, vmax=peak)
 
 

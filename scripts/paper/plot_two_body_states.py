@@ -6,26 +6,32 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from softiga_studies import cases
 from softiga_studies.config import Spec
-from softiga_studies.methods import problem_name
 from softiga_studies.plots import style
+
+FAINT = 3e-3  # of its peak: a curve can no longer be told from the axis
+LEGEND_COLUMNS = 3
 
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
     """Draw each method beside the reference, and their difference."""
-    figure, (left, right) = style.panels(2, 3.3, sharex=True)
+    case = spec["cases"][spec["problem"]]
+    figure, (left, right) = style.panels(2, 3.1, sharex=True)
     exact, symbol = data.iloc[0], rf"u_{{{spec['state']}}}"
     x = exact["x"]
     left.plot(x, exact["psi"], color="0.8", linewidth=4, label="reference")
-    for n, row in enumerate(data.iloc[1:].itertuples()):
-        look = {"color": style.series(n)["color"], "linestyle": style.DASHES[n % 2]}
-        left.plot(x, row.psi, label=style.label(row.degree, row.eta), **look)
-        right.plot(x, row.psi - exact["psi"], **look)
-    reach = math.ceil(np.abs(x[np.abs(exact["psi"]) > 3e-3 * np.abs(exact["psi"]).max()]).max())
-    left.set(xlim=(-reach, reach), xlabel="$x$", ylabel=f"${symbol}^h$")
+    for n, row in enumerate(data.iloc[1:].dropna(subset="energy").itertuples()):
+        look = {"color": style.series(n)["color"], "linestyle": style.dashes(n)}
+        left.plot(x, row.psi, label=row.label, **look)
+        right.plot(x, row.deviation, **look)
+    visible = x[np.abs(exact["psi"]) > FAINT * np.abs(exact["psi"]).max()]
+    left.set(xlim=(visible.min(), visible.max()), xlabel="$x$", ylabel=f"${symbol}^h$")
     right.set(xlabel="$x$", ylabel=f"${symbol}^h - {symbol}$")
-    figure.suptitle(f"{problem_name(spec['cases'][spec['problem']])}; {spec['elements']} elements")
-    figure.legend(loc="outside lower center", ncols=5, columnspacing=1.2)
+    figure.suptitle(f"{cases.title(case)}; {spec['elements']} elements")
+    legend_lines = math.ceil(len(data) / LEGEND_COLUMNS)
+    bottom = style.write_remarks(figure, data, room=style.LEGEND_LINE * (legend_lines + 0.5))
+    figure.legend(loc="lower center", bbox_to_anchor=(0.5, bottom), ncols=LEGEND_COLUMNS)
     return figure
 
 

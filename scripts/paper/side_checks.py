@@ -7,9 +7,8 @@ import pandas as pd
 from scipy.sparse.linalg import eigsh
 
 import softiga
-from softiga_studies import cases, jobs
-from softiga_studies.conditioning import positive_shift
-from softiga_studies.config import Spec
+from softiga_studies import cases, errors, jobs, methods
+from softiga_studies.config import Spec, bodies
 
 # Round-off on one mesh is chance, but its root mean square over this many is steady to a fifth.
 NEARBY_MESHES = 16
@@ -36,9 +35,8 @@ def single_solves(spec: Spec, references: cases.Tables) -> Iterator[Spec]:
         case, method, elements = spec["cases"][part["problem"]], part["method"], part["elements"]
         if "half_width" in part:
             case = case | {"half_width": part["half_width"]}
-        discretization = cases.discretization(case, method, elements, part.get("exchanged_kappa"))
-        result = softiga.solve(cases.system(case), discretization, states=case["states"])
-        for row in cases.error_rows(result, case, method, elements, references):
+        reference = errors.reference_of(case, references)
+        for row in errors.rows(case, method, elements, reference, part.get("exchanged_kappa")):
             yield {"check": check, **row}
 
 
@@ -47,22 +45,24 @@ def error_floor(spec: Spec, references: cases.Tables) -> Iterator[Spec]:
     part = spec["round_off"]
     case, method, elements = spec["cases"][part["problem"]], part["method"], part["elements"]
     exact = references[case["name"]]["energy"][0]
-    errors = [
+    misses = [
         textbook_ground_state(case, cases.discretization(case, method, nearby)) - exact
         for nearby in range(elements, elements + 2 * NEARBY_MESHES, 2)
     ]
-    labels = {**method, "elements": elements}
-    yield {"check": "textbook", **labels, "error": abs(errors[0])}
-    rms = np.sqrt(np.mean(np.square(errors)))
+    labels = {"degree": method["degree"], "eta": methods.eta(method), "elements": elements}
+    yield {"check": "textbook", **labels, "error": abs(misses[0])}
+    rms = np.sqrt(np.mean(np.square(misses)))
     yield {"check": "textbook_rms", **labels, "error": rms, "value": NEARBY_MESHES}
 
 
 def textbook_ground_state(case: Spec, discretization: softiga.Discretization) -> float:
     """Return the lowest eigenvalue that ARPACK finds for the matrices, with the paper's shift."""
     hamiltonian, mass = softiga.Matrices(cases.system(case), discretization).sectors[0]
-    shifted = hamiltonian + positive_shift(case) * mass
+    wells = bodies(case) - 1
+    shift = wells * case["beta"]  # gamma_0: the least constant that makes the potential positive
+    shifted = hamiltonian + shift * mass
     (lowest,), _ = eigsh(shifted.tocsc(), 1, mass.tocsc(), sigma=0, v0=np.ones(mass.shape[0]))
-    return lowest - positive_shift(case)
+    return lowest - shift
 
 
 def whole_plane(spec: Spec) -> Iterator[Spec]:

@@ -4,33 +4,63 @@ import numpy as np
 import pandas as pd
 
 import softiga
-from softiga_studies import cases, jobs
+from softiga_studies import cases, errors, jobs, methods, remarks
 from softiga_studies.config import Spec
+
+AUTOMATIC_END = 2.4  # of a sweep, over eta: auto. It is the paper's: 1/5 and 1/300.
+SHARE_OF_LIMIT = 0.95  # of coercivity, which such a sweep stays below
+
+AT_FLOOR = (
+    "Some errors reach the reference's own, or round-off, already at η = 0, so they have no best "
+    "η: use fewer elements."
+)
+OUTSIDE = "Some errors do not pass zero within the sweep, so their best η lies outside it."
 
 
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
-    """Return a row for each degree, eta and state.
+    """Return a row for each `sweep`, eta and state. A sweep is named by its splines.
 
     `best_eta` is where the signed error passes zero. `bend` is its greatest distance from a
     straight line in eta, over its range. `over_first` is the error over that of the first state.
     """
     case = spec["cases"][spec["problem"]]
+    reference = errors.reference_of(case, references)
     rows = []
     for last in spec["methods"]:
-        for eta in np.linspace(0, last["eta"], spec["steps"] + 1):
-            method = {"degree": last["degree"], "eta": eta}
-            discretization = cases.discretization(case, method, spec["elements"])
-            result = softiga.solve(cases.system(case), discretization, states=case["states"])
-            rows += cases.error_rows(result, case, method, spec["elements"], references)
+        sweep = {
+            "sweep": methods.label_without_eta(last),
+            "automatic_eta": methods.automatic_eta(last),
+        }
+        for eta in np.linspace(0, end_of_sweep(case, last, spec["elements"]), spec["steps"] + 1):
+            found = errors.rows(case, last | {"eta": eta}, spec["elements"], reference)
+            rows += [row | sweep for row in found]
 
-    frame = cases.with_gain(pd.DataFrame(rows), "degree", "state")
-    for _, curve in frame.groupby(["degree", "state"]):
+    frame = errors.with_gain(pd.DataFrame(rows), "sweep", "state")
+    frame = frame.assign(best_eta=np.nan, bend=np.nan)
+    for _, curve in frame.dropna(subset="signed").groupby(["sweep", "state"]):
+        in_curve = pd.Series(frame.index.isin(curve.index), frame.index)
+        if curve["error"].iloc[0] <= curve["floor"].iloc[0]:
+            frame = remarks.added(frame, in_curve, AT_FLOOR)
+            continue
         etas, signed = curve["eta"].to_numpy(), curve["signed"].to_numpy()
-        line = np.polynomial.Polynomial.fit(etas, signed, 1)
-        frame.loc[curve.index, "best_eta"] = np.interp(0, -signed, etas, np.nan, np.nan)
-        frame.loc[curve.index, "bend"] = np.abs(line(etas) - signed).max() / np.ptp(signed)
-    first = frame["error"].where(frame["state"] == 1).groupby([frame["degree"], frame["eta"]])
+        best = np.interp(0, -signed, etas, np.nan, np.nan)  # an energy falls as eta grows
+        frame.loc[curve.index, "best_eta"] = best
+        if np.isnan(best):
+            frame = remarks.added(frame, in_curve, OUTSIDE)
+        if np.ptp(signed) > 0:
+            line = np.polynomial.Polynomial.fit(etas, signed, 1)
+            frame.loc[curve.index, "bend"] = np.abs(line(etas) - signed).max() / np.ptp(signed)
+    first = frame["error"].where(frame["state"] == 1).groupby([frame["sweep"], frame["eta"]])
     return frame.assign(over_first=frame["error"] / first.transform("first"))
+
+
+def end_of_sweep(case: Spec, last: Spec, elements: int) -> float:
+    """Return the last eta of a sweep. For "auto" it lies past that value, if coercivity allows."""
+    if last["eta"] != "auto":
+        return last["eta"]
+    matrices = softiga.Matrices(cases.system(case), cases.discretization(case, last, elements))
+    limit = min(matrices.coercivity_limits)
+    return min(AUTOMATIC_END * methods.automatic_eta(last), SHARE_OF_LIMIT * limit)
 
 
 jobs.compute(snakemake, study)

@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
-import softiga
-from softiga_studies import cases, jobs
+from softiga_studies import cases, jobs, methods, remarks
 from softiga_studies.config import Spec
 
 SAMPLES = 201  # on each axis; odd, so that one lies on x = 0
 FAINT = 0.01  # of its peak: a colour map no longer shows the state
 NO_SIGN = 1e-3  # of its peak on x = 0: the error of the mesh may decide the sign
+MOST_STATES = 12  # of "all": so many maps fill two pages
+# Two particles in a trap are mapped by their positions, which reach so many half-widths at most.
+TRAPPED_EXTENT = 2
 
 
 def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
@@ -22,14 +24,15 @@ def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
     case = spec["cases"][spec["problem"]]
     if "half_width" in spec:
         case = case | {"half_width": spec["half_width"]}
-    discretization = cases.discretization(
-        case, spec["method"], spec["elements"], spec.get("exchanged_kappa")
-    )
-    result = softiga.solve(cases.system(case), discretization, states=case["states"])
-    cases.require_states(result, case)
+    count = MOST_STATES if case["states"] == "all" else case["states"]
+    result = cases.solve(case, spec["method"], spec["elements"], count, spec.get("exchanged_kappa"))
+    states = range(len(result.energies))
+    if not states:
+        raise ValueError(f"this box and mesh bind no state of {case['name']}: widen or refine them")
 
-    box_x = case["half_width"] * np.linspace(-1, 1, SAMPLES)
-    on_box = [result.wavefunction(n, box_x[:, np.newaxis], box_x) for n in range(case["states"])]
+    extent = TRAPPED_EXTENT if case.get("is_trapped") else 1
+    box_x = extent * case["half_width"] * np.linspace(-1, 1, SAMPLES)
+    on_box = [result.wavefunction(n, box_x[:, np.newaxis], box_x) for n in states]
     x = y = reach(on_box, box_x) * np.linspace(-1, 1, SAMPLES)
     rows = []
     for n, energy in enumerate(result.energies):
@@ -42,19 +45,28 @@ def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
             "x": x,
             "y": y,
             "psi": psi.ravel(),
-            **spec["method"],
+            **methods.columns(spec["method"]),
         }
         if spec.get("whole_box"):
             row |= {"box_x": box_x, "box_psi": on_box[n].ravel()}
         rows.append(row)
-    return pd.DataFrame(rows)
+
+    frame = pd.DataFrame(rows)
+    if case["states"] == "all":
+        frame = remarks.added(frame, len(states) == count, f"The lowest {count} states are shown.")
+    elif len(states) < count and case.get("is_count_given", True):
+        sentence = f"This box and mesh bind {len(states)} of the {count} states."
+        frame = remarks.added(frame, True, sentence)
+    sentence = "eta: auto is past the coercivity limit of this mesh, so η = 0 is shown."
+    return remarks.added(frame, cases.gave_up_eta(result), sentence)
 
 
 def reach(states: list[np.ndarray], x: np.ndarray) -> float:
     """Return the half-width of a square outside which every state is faint."""
     distance = np.maximum.outer(np.abs(x), np.abs(x))
     farthest = max(distance[np.abs(psi) > FAINT * np.abs(psi).max()].max() for psi in states)
-    return min(np.ceil(farthest), x[-1])
+    unit = 10 ** np.floor(np.log10(x[-1] / 10))  # which it is rounded up to
+    return min(unit * np.ceil(farthest / unit), x[-1])
 
 
 def changes_of_sign(values: np.ndarray) -> int:

@@ -10,9 +10,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import softiga
-from softiga_studies import cases, jobs
+from softiga_studies import cases, jobs, methods
 from softiga_studies.config import Spec
-from softiga_studies.methods import method_name
 
 
 def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
@@ -25,8 +24,7 @@ def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
         for method, seconds in zip(spec["methods"], rounds.T, strict=True):
             rows.append(
                 {
-                    "method": method_name(**method),
-                    **method,
+                    **methods.columns(method),
                     "elements": elements,
                     "median": np.median(seconds),
                     "fastest": seconds.min(),

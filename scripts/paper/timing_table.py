@@ -20,7 +20,7 @@ def laid_out(times: pd.DataFrame, conditions: pd.DataFrame, paper: pd.DataFrame)
     ours = conditions.merge(times)
     ours["eta"] = ours["eta"].map(fraction)
     both = ours.merge(paper, how="left", on=["degree", "eta", "elements"])
-    both["method"] = list(map(tables.full_name, both["method"], both["degree"]))
+    both["method"] = tables.method_names(both)
     headings = {name: heading for name, (heading, _) in COLUMNS.items()}
     return both[["method", "elements", *COLUMNS]].rename(columns=headings)
 

@@ -1,46 +1,73 @@
-"""Figures 1 and 2: a two-body wave function by each method, beside the reference."""
+"""Figures 1 and 2: a wave function of one coordinate by each method, beside the reference."""
 
 import numpy as np
 import pandas as pd
 
-import softiga
-from softiga_studies import cases, jobs
+from softiga_studies import cases, errors, jobs, remarks
 from softiga_studies.config import Spec
-from softiga_studies.methods import method_name
+
+LEAST_OVERLAP = 0.9  # below it, the difference is nearly half as large as the function itself
+
+LEVEL = (
+    "Some methods cannot tell this state from another of nearly its energy. Their difference is "
+    "from the nearest function in the span of both."
+)
+UNLIKE = (
+    "Some wave functions are unlike the reference: use more elements, or raise the problem's "
+    "states to take in one of nearly the same energy."
+)
 
 
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     """Return a row for the reference, and then one for each method with its two errors.
 
-    `psi_error` is in the norm of L2. `energy_over_psi` is below 1 where softening cuts the error
-    of the energy by a greater factor than that of the wave function.
+    `deviation` is psi less the reference, and `psi_error` its norm in L2. `energy_over_psi` is
+    below 1 where softening cuts the error of the energy by a greater factor than that of psi.
     """
     case = spec["cases"][spec["problem"]]
-    n = spec["state"] - 1
-    exact = references[case["name"]].iloc[n]
-    x = exact["x"]
-    rows = [{"method": "reference", "energy": exact["energy"], "x": x, "psi": exact["psi"]}]
-    for method in spec["methods"]:
-        discretization = cases.discretization(case, method, spec["elements"])
-        result = softiga.solve(cases.system(case), discretization, states=case["states"])
-        cases.require_states(result, case)
-        psi = result.wavefunction(n, x)
-        rows.append(
-            {
-                "method": method_name(**method),
-                **method,
-                "energy": result.energies[n],
-                "x": x,
-                "psi": psi,
-                "error": abs(result.energies[n] - exact["energy"]),
-                "h": 2 * case["half_width"] / spec["elements"],
-                "psi_error": np.sqrt(np.trapezoid((psi - exact["psi"]) ** 2, x)),
-            }
-        )
+    reference = errors.reference_of(case, references)
+    if spec["state"] > len(reference):
+        raise ValueError(f"state is {spec['state']}, and {case['name']} binds {len(reference)}")
+    exact = reference.iloc[spec["state"] - 1]
+    rows = [{"method": "reference", **exact[["energy", "x", "psi"]].to_dict()}]
+    rows += [row_of_method(spec, method, reference) for method in spec["methods"]]
 
-    frame = cases.with_gain(pd.DataFrame(rows), "degree")
-    psi_gain = cases.with_gain(frame, "degree", column="psi_error")["over_plain"]
+    frame = errors.with_gain(pd.DataFrame(rows))
+    frame = remarks.added(frame, frame["level_size"] > 1, LEVEL)
+    frame = remarks.added(frame, frame["overlap"] < LEAST_OVERLAP, UNLIKE)
+    psi_gain = errors.with_gain(frame, column="psi_error")["over_plain"]
     return frame.assign(energy_over_psi=frame["over_plain"] / psi_gain)
+
+
+def row_of_method(spec: Spec, method: Spec, reference: pd.DataFrame) -> Spec:
+    """Solve by one method, and compare its state with the nearest function of the same level.
+
+    The level has the states of the reference that lie within the error of the energy.
+    """
+    case, elements, n = spec["cases"][spec["problem"]], spec["elements"], spec["state"] - 1
+    result = cases.solve(case, method, elements, len(reference))
+    row = errors.rows_of_result(result, case, method, elements, reference)[n]
+    row |= {"h": 2 * case["half_width"] / elements}
+    if np.isnan(row["energy"]):
+        return row | dict.fromkeys(["psi_error", "overlap", "level_size"], np.nan)
+
+    x = reference["x"][n]
+    psi = result.wavefunction(n, x)
+    if np.trapezoid(psi * reference["psi"][n], x) < 0:
+        psi = -psi
+    gaps = (reference["energy"] - reference["energy"][n]).abs()
+    level = np.stack(reference["psi"][gaps <= max(row["error"], row["floor"])].tolist())
+    overlaps = np.trapezoid(level * psi, x)
+    overlap = np.linalg.norm(overlaps)
+    nearest = (overlaps / overlap) @ level if overlap > 0 else reference["psi"][n]
+    return row | {
+        "x": x,
+        "psi": psi,
+        "deviation": psi - nearest,
+        "psi_error": np.sqrt(np.trapezoid((psi - nearest) ** 2, x)),
+        "overlap": overlap,
+        "level_size": len(level),
+    }
 
 
 jobs.compute(snakemake, study)

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,9 @@ Spec = dict[str, Any]
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FRACTION = re.compile(rf"\s*([-+]?{_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?")
-_BODIES = {"two_body_states": 2, "box_size": 2, "three_body_states": 3}
+_BODIES = {"two_body_states": 2, "three_body_states": 3}
+_FOR_THE_PAPER_ALONE = ("side_checks", "extensions")  # these take no general problem
+_SELF_CONTAINED = ("sweeps", "studies")  # these hold their problems in full, and so name none
 
 
 class ConfigError(ValueError):
@@ -26,10 +28,17 @@ def is_text(key: str) -> bool:
     return key.lower().rpartition(".")[2] in ("table", "formula")
 
 
+def _is_text_value(key: Any, value: Any) -> bool:
+    return isinstance(value, str) and is_text(str(key))
+
+
 def with_numbers(value: Any) -> Any:
     """Nested values with text such as 1e-9 and 1/720 turned into numbers. Sweeps are left alone."""
     if isinstance(value, Mapping):
-        return {k: v if k == "sweeps" else with_numbers(v) for k, v in value.items()}
+        return {
+            key: item if key == "sweeps" or _is_text_value(key, item) else with_numbers(item)
+            for key, item in value.items()
+        }
     if isinstance(value, list):
         return [with_numbers(item) for item in value]
     if isinstance(value, str) and (match := _FRACTION.fullmatch(value)) and float(match[2] or 1):
@@ -58,13 +67,17 @@ def _section(validator: Any, _: Any, instance: Any, schema: Spec) -> Iterator[Ex
             yield jsonschema.ValidationError(f"{key!r} is a required property")
 
 
-def checked(config: Mapping[str, Any], schema: Path) -> Spec:
-    """The configuration with its numbers converted, if it is right."""
+def checked(config: Mapping[str, Any], schema: Path, expand: Callable[[Spec], Spec] = dict) -> Spec:
+    """Return the configuration with its numbers converted, if it is right.
+
+    `expand` writes out its short forms, once the schema has passed them.
+    """
     rules = load_yaml(schema)
     defaults = {
         key: rule["default"] for key, rule in rules["properties"].items() if "default" in rule
     }
-    settings = with_numbers({**defaults, **config, "sweeps": config.get("sweeps") or {}})
+    may_be_empty = {key: config.get(key) or {} for key in _SELF_CONTAINED}
+    settings = with_numbers({**defaults, **config, **may_be_empty})
     kind = jsonschema.validators.extend(jsonschema.Draft202012Validator, {"allRequired": _section})
     messages: list[str] = []
     for error in kind(rules).iter_errors(settings):
@@ -75,26 +88,39 @@ def checked(config: Mapping[str, Any], schema: Path) -> Spec:
                 messages.insert(0, f"{where}: unknown key {key!r}: {nearest(key, known)}")
         else:
             messages.append(f"{where}: {error.message}")
-    messages = messages or list(_mismatches(settings))
+    if not messages:
+        settings = expand(settings)
+        messages = list(_mismatches(settings))
     if messages:
         raise ConfigError("\n".join(messages))
     return settings
 
 
+def key_of(path: tuple[Any, ...]) -> str:
+    """Return the key that a user wrote for a place in the settings, as in config.studies.morse."""
+    if len(path) > 1 and "/" in str(path[1]):  # an entry that a short form was written out as
+        return f"config.{path[1].replace('/', '.')}"
+    return ".".join(["config", *map(str, path)])
+
+
 def _mismatches(settings: Spec) -> Iterator[str]:
     """What a schema cannot see: studies that ask for what their problem does not have."""
     problems = settings["problems"]
-    for path, part in _uses(settings, ()):
-        where = ".".join(["config", *map(str, path)])
+    sections = {key: section for key, section in settings.items() if key != "problems"}
+    for path, part in _uses(sections, ()):
+        where = key_of(path)
         for name in _names(part):
             if name not in problems:
                 yield f"{where}: unknown problem {name!r}: {nearest(name, problems)}"
                 continue
-            bodies, count = 2 + ("mass_ratio" in problems[name]), problems[name]["states"]
-            if _BODIES.get(path[0], bodies) != bodies:
-                yield f"{where}: the problem {name!r} has {bodies} bodies"
-            if max(part.get("states", [part.get("state", 1)])) > count:
-                yield f"{where}: the problem {name!r} has only {count} state(s)"
+            problem = problems[name]
+            if _BODIES.get(path[0], bodies(problem)) != bodies(problem):
+                yield f"{where}: the problem {name!r} has {bodies(problem)} bodies"
+            if path[0] in _FOR_THE_PAPER_ALONE and is_general(problem):
+                yield f"{where}: the problem {name!r} must have the keys shape, beta and states"
+            count = problem["states"]
+            if count != "all" and max(part.get("states", [part.get("state", 1)])) > count:
+                yield f"{where}: the problem {name!r} has only {count} state(s); see its `states`"
 
 
 def _names(part: Spec) -> list[str]:
@@ -107,20 +133,35 @@ def _uses(value: Any, path: tuple[Any, ...]) -> Iterator[tuple[tuple[Any, ...], 
     """The sections below `value` that name problems."""
     if isinstance(value, dict) and path and _names(value):
         yield path, value
-    if isinstance(value, dict | list) and "sweeps" not in path:
+    if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            if key != "sweeps":
+            if key not in _SELF_CONTAINED:
                 yield from _uses(item, (*path, key))
 
 
-def _kind(problem: Spec) -> str:
-    return "three_body" if "mass_ratio" in problem else "two_body"
+def is_general(problem: Spec) -> bool:
+    """Tell whether a problem was written with the keys of a problem file; see `cases.py`."""
+    return "keys" in problem
+
+
+def bodies(problem: Spec) -> int:
+    """Return 2 for a problem of one coordinate, and 3 for one of two. A trap counts as a body."""
+    if is_general(problem):
+        return problem["bodies"]
+    return 3 if "mass_ratio" in problem else 2
+
+
+def for_bodies(section: Spec, problem: Spec) -> Spec:
+    """Return what `meshes` or `references` has for the number of bodies of a problem."""
+    return section["three_body" if bodies(problem) == 3 else "two_body"]
 
 
 def case(settings: Spec, name: str) -> Spec:
     """A problem together with its box and grading."""
     problem = settings["problems"][name]
-    return {"name": name, **problem, **settings["meshes"][_kind(problem)]}
+    if is_general(problem):  # it has its box; the mesh of its reference is no part of a case
+        return {key: value for key, value in problem.items() if key != "reference"}
+    return {"name": name, **problem, **for_bodies(settings["meshes"], problem)}
 
 
 def study(settings: Spec, section: Spec) -> Spec:
@@ -131,7 +172,6 @@ def study(settings: Spec, section: Spec) -> Spec:
 
 def reference(settings: Spec, name: str) -> Spec:
     """The settings of a problem's reference solution."""
-    return {
-        "case": case(settings, name),
-        **settings["references"][_kind(settings["problems"][name])],
-    }
+    problem = settings["problems"][name]
+    mesh = problem.get("reference", for_bodies(settings["references"], problem))
+    return {"case": case(settings, name), **mesh}

@@ -4,6 +4,7 @@ Snakemake's own reading is YAML 1.1, in which 010 is 8, 20:1 is 1201 and a repea
 """
 
 import math
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from softiga import InputError, read_number, read_yaml
 
 from .config import ConfigError, Spec, is_text
+from .sweeps import table_files
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -34,7 +36,25 @@ def _contents(path: Path) -> Spec:
         raise ConfigError(f"{path.name}: {error}") from None
     if not isinstance(contents, dict):
         raise ConfigError(f"{path.name}: expected keys with values, such as sweeps")
+    for section in ("problems", "studies"):
+        if section in contents:
+            contents[section] = table_files.renamed(
+                contents[section], lambda name: _table_path(name, path)
+            )
     return contents
+
+
+def _table_path(name: str, config_file: Path) -> str:
+    """Find a study's table beside the file that names it, or else in the working folder."""
+    beside = config_file.parent / name
+    if not os.path.isfile(beside) or Path(name).is_absolute():
+        return name
+    if os.path.isfile(name) and table_files.digest_of(name) != table_files.digest_of(beside):
+        raise ConfigError(
+            f"{config_file.name}: the table {name!r} is both beside that file and in the working "
+            "folder, and they differ: rename one"
+        )
+    return os.path.relpath(beside)
 
 
 def _merged(base: Spec, more: Mapping[str, Any]) -> Spec:

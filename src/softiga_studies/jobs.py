@@ -1,5 +1,6 @@
 """What every script does with the `snakemake` object of its job."""
 
+import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -8,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from . import parquet, records
+from . import parquet, records, remarks
 
 
 @contextmanager
@@ -38,6 +39,12 @@ def tables(job: Any) -> dict[str, pd.DataFrame]:
 
 
 def compute(job: Any, study: Callable[[Any, dict[str, pd.DataFrame]], pd.DataFrame]) -> None:
-    """Run a study on the job's settings and Parquet inputs, and store its table."""
+    """Run a study on the job's settings and Parquet inputs, and store its table.
+
+    Its remarks go to the terminal too.
+    """
     with logged(job):
-        parquet.write(study(job.params.spec, tables(job)), job.output.data, job.params.spec)
+        data = study(job.params.spec, tables(job))
+        parquet.write(data, job.output.data, job.params.spec)
+        for remark in remarks.of(data):
+            print(f"{job.output.data}: {remark}", file=sys.stderr)

@@ -1,44 +1,99 @@
-"""Names of methods and problems, and fitted orders of convergence."""
+"""The softness and the names of a method.
 
+A *method* has a `degree` and an `eta`, which is a number, "auto" or {"formula": text}. It may also
+have the `continuity` and `outlier_free` of a `softiga.Discretization`.
+"""
+
+import math
 from fractions import Fraction
 
-import numpy as np
-from numpy.typing import ArrayLike
+import softiga
 
 from .config import Spec
 
-ROUND_OFF = 1e-13  # errors below a hundred times the solver's round-off stay out of fits
-_FITTED_POINTS = 4
+_LARGEST_DENOMINATOR = 10_000  # a longer fraction is no easier to read than a decimal
+_SAME_NUMBER = 1e-12  # relative; it allows for the rounding of a few operations
 
 
-def method_name(degree: int, eta: float) -> str:
-    """FEM, softFEM, IGA or softIGA."""
-    return ("soft" if eta else "") + ("FEM" if degree == 1 else "IGA")
+def continuity(method: Spec) -> int:
+    """Return the number of continuous derivatives of a method's splines."""
+    return method.get("continuity", method["degree"] - 1)
 
 
-def name_with_degree(degree: int, eta: float) -> str:
+def automatic_eta(method: Spec) -> float:
+    """Return the softness that "auto" stands for with a method's splines, or NaN if none."""
+    degree = method["degree"]
+    if continuity(method) == degree - 1:
+        return softiga.superconvergent_eta(degree)
+    if continuity(method) == 0:
+        return 1 / (2 * (degree + 1) * (degree + 2))
+    return math.nan
+
+
+def eta(method: Spec) -> float:
+    """Return the softness of a method as a number, or NaN if it is a formula."""
+    if method["eta"] == "auto":
+        return automatic_eta(method)
+    return math.nan if isinstance(method["eta"], dict) else float(method["eta"])
+
+
+def expected_order(method: Spec) -> int:
+    """Return the order of a smooth problem's eigenvalues: 2p, or 2p + 2 if it superconverges.
+
+    With eta: auto, the smoothest splines do, and so do C0 elements of an odd degree.
+    """
+    degree = method["degree"]
+    may_gain = continuity(method) == degree - 1 or degree % 2 == 1
+    if may_gain and math.isclose(eta(method), automatic_eta(method), rel_tol=_SAME_NUMBER):
+        return 2 * degree + 2
+    return 2 * degree
+
+
+def method_name(method: Spec) -> str:
+    """Return FEM or softFEM for C0 elements, and otherwise IGA or softIGA."""
+    prefix = "" if method["eta"] == 0 else "soft"
+    return prefix + ("FEM" if continuity(method) == 0 else "IGA")
+
+
+def name_with_degree(degree: int, softness: float) -> str:
     """Return the name of a method, with its degree if that is higher than the paper's."""
-    name = method_name(degree, eta)
+    name = method_name({"degree": degree, "eta": softness})
     return f"degree {degree:g} {name}" if degree > 2 else name
 
 
-def fraction(eta: float) -> str:
-    """1/720 for 0.00138..."""
-    return str(Fraction(eta).limit_denominator(10**7))
+def label_without_eta(method: Spec) -> str:
+    """Return the name of a method and all that sets its splines apart, as in "IGA, p = 3"."""
+    parts = [method_name(method), f"p = {method['degree']:g}"]
+    if 0 < continuity(method) < method["degree"] - 1:
+        parts.append(f"C{continuity(method)}")
+    if "outlier_free" in method:
+        parts.append("outlier-free" if method["outlier_free"] else "with outliers")
+    return ", ".join(parts)
 
 
-def problem_name(case: Spec) -> str:
-    """For a title."""
-    shape = {"lorentzian_cubed": "Lorentzian cubed"}.get(case["shape"], case["shape"].title())
-    ratio = f"Mass ratio {case['mass_ratio']:g}, " if "mass_ratio" in case else ""
-    return f"{ratio}{shape}, β = {case['beta']:.4g}"
+def label(method: Spec) -> str:
+    """Return the text that stands for a method in legends and tables. No other method has it."""
+    if method["eta"] == 0:
+        return label_without_eta(method)
+    is_formula = isinstance(method["eta"], dict)
+    softness = method["eta"]["formula"] if is_formula else fraction(eta(method))
+    return f"{label_without_eta(method)}, η = {softness}"
 
 
-def fitted_order(elements: ArrayLike, errors: ArrayLike) -> float:
-    """Minus the slope of log error against log elements, on the finest meshes above round-off."""
-    elements, errors = np.asarray(elements), np.asarray(errors)
-    used = np.flatnonzero(errors > ROUND_OFF)[np.argsort(elements[errors > ROUND_OFF])]
-    used = used[-_FITTED_POINTS:]
-    if len(used) < 2:
-        return np.nan
-    return float(-np.polyfit(np.log(elements[used]), np.log(errors[used]), 1)[0])
+def columns(method: Spec) -> Spec:
+    """Return the cells by which a row of data names its method."""
+    return {
+        "method": method_name(method),
+        "degree": method["degree"],
+        "continuity": continuity(method),
+        "eta": eta(method),
+        "label": label(method),
+    }
+
+
+def fraction(number: float) -> str:
+    """Write a number as a fraction, such as 1/720, or as a decimal if it is no simple one."""
+    if 0 < number < 1 and math.isclose(1 / number, round(1 / number), rel_tol=_SAME_NUMBER):
+        return f"1/{round(1 / number)}"
+    ratio = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
+    return str(ratio) if math.isclose(ratio, number, rel_tol=_SAME_NUMBER) else f"{number:.6g}"

@@ -20,7 +20,7 @@ if not importlib.util.find_spec("softiga_studies"):  # a plain `pip install .` l
 from softiga_studies import claims as stored_claims
 from softiga_studies import config as configuration
 from softiga_studies import conda as conda_files
-from softiga_studies import config_files, planning
+from softiga_studies import config_files, planning, sections, studies
 from softiga_studies.run_inputs import RunInputs
 from softiga_studies.sources import IDLE_IN_A_REFERENCE, Sources, library_versions
 from softiga_studies.sweeps import cache as sweep_cache
@@ -42,7 +42,12 @@ try:
     if INPUTS is None:
         INPUTS = RunInputs(config_files.read([*own, *given.configfiles], given.config))
     config = INPUTS.config
-    SETTINGS = configuration.checked(config, ROOT / "workflow/schemas/config.schema.yaml")
+    SETTINGS = configuration.checked(
+        config,
+        ROOT / "workflow/schemas/config.schema.yaml",
+        expand=lambda settings: studies.expanded(settings, INPUTS.table_digests),
+    )
+    sections.check(SETTINGS, [*studies.KINDS, "timing"])
     SWEEPS, USER_SWEEPS = points.all_sweeps(SETTINGS, INPUTS.table_digests)
 except configuration.ConfigError as error:
     raise WorkflowError(str(error)) from None
@@ -52,8 +57,8 @@ if workflow.is_main_process:
 
 RETRIES = sweep_cache.retry_tokens()
 FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "three_body_states"]
-PAPER_FIGURES = sorted(name for study in FIGURE_STUDIES for name in SETTINGS[study])
-PAPER_TABLES = [*SETTINGS["eigenvalues"], *SETTINGS["timing"]]
+PAPER_FIGURES = sorted(studies.listed_by_name(SETTINGS, FIGURE_STUDIES))
+PAPER_TABLES = studies.listed_by_name(SETTINGS, ["eigenvalues", "timing"])
 ARTICLE_PICTURES = [*(f"figure_{n:02}" for n in range(1, 14)), "figure_11_corrected", "mesh"]
 ARTICLE_DATA = [f"figure_{n:02}" for n in (1, 2, 3, 8, 9, 10, 11, 13)]
 ARTICLE_DATA += ["table_3", "table_3_conditions", "table_4", "table_4_conditions"]
@@ -76,9 +81,14 @@ onstart:
         logger.warning(f"The jobs run {folder}, and not this clone's copy; see `pip install -e .`")
 
 
-def code(script, without=()):
+def code(script, without=lambda _: ()):
     """A fingerprint of a script and what it imports. As a param, it makes an edit rerun the rule."""
-    return lambda _: SOURCES.fingerprint(ROOT / "scripts" / script, without)
+    return lambda wildcards: SOURCES.fingerprint(ROOT / "scripts" / script, without(wildcards))
+
+
+def idle_parts(wildcards):
+    """The parts of the solver that the reference `name` does not run. Only the paper's form has any."""
+    return () if configuration.is_general(SETTINGS["problems"][wildcards.name]) else IDLE_IN_A_REFERENCE
 
 
 def one_of(names):
@@ -94,6 +104,16 @@ def study(section):
 def references(spec):
     """The cached references of the problems that some settings name."""
     return lambda wildcards: expand("results/references/{name}.parquet", name=spec(wildcards)["cases"])
+
+
+def study_parts(wildcards):
+    """The kinds that the user's study `study` has, with the paths of their outputs."""
+    return studies.parts(SETTINGS, wildcards.study)
+
+
+def study_outputs(wildcards):
+    paths = (part[key] for part in study_parts(wildcards) for key in ("data", "figure", "table"))
+    return [path for path in paths if path]
 
 
 def side_checks(_):

@@ -1,4 +1,4 @@
-"""The septic solutions that errors are measured against. They are a cache for every study."""
+"""The solutions that errors are measured against. They are a cache for every study."""
 
 
 rule reference:
@@ -7,7 +7,7 @@ rule reference:
         data="results/references/{name}.parquet",
     params:
         spec=lambda wildcards: configuration.reference(SETTINGS, wildcards.name),
-        code=code("paper/reference.py", without=IDLE_IN_A_REFERENCE),
+        code=code("paper/reference.py", without=idle_parts),
         libraries=LIBRARIES,
     wildcard_constraints:
         name=one_of(SETTINGS["problems"]),

@@ -17,15 +17,35 @@ $defs:
   named: &named {type: object, propertyNames: *name}
   method: &method
     <<: *section
-    properties: {degree: *degree, eta: {type: number, minimum: 0}}
-    allOf: # the coercivity limits of a uniform mesh; those of other meshes are checked by the solver
-      - if: {properties: {degree: {const: 1}}}
-        then: {properties: {eta: {exclusiveMaximum: 0.25}}}
-        else: {properties: {eta: {exclusiveMaximum: 0.020833333333333332}}}
+    required: [degree, eta]
+    properties:
+      degree: *degree
+      eta:
+        type: [number, string, object]
+        minimum: 0
+        if: {type: string}
+        then: {enum: [auto]}
+        else: {<<: *section, type: [number, object], properties: {formula: {type: [string, number]}}}
+      continuity: {type: integer, minimum: 0}
+      outlier_free: *flag
+    # These are the coercivity limits of the smoothest splines on a uniform mesh. Those of other
+    # splines and meshes are checked by the solver.
+    if: {not: {required: [continuity]}}
+    then:
+      if: {properties: {degree: {const: 1}}}
+      then: {properties: {eta: {exclusiveMaximum: 0.25}}}
+      else: {properties: {eta: {exclusiveMaximum: 0.020833333333333332}}}
   methods: &methods {<<: *list, items: *method}
-  mesh: &mesh
-    <<: *section
-    properties: {half_width: *length, grading: {enum: [uniform, arithmetic, sinh]}}
+  grading: &grading {enum: [uniform, arithmetic, sinh]}
+  mesh: &mesh {<<: *section, properties: {half_width: *length, grading: *grading}}
+  box_keys: &box_keys # the solver checks lengths that may be in any unit
+    half_width: *positive
+    box: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+    grading: *grading
+  sizes: &sizes {<<: *list, items: *positive}
+  range: &range {type: array, minItems: 2, maxItems: 2, items: *positive}
+  # The keys by which a study departs from the defaults of one kind; or false, to leave it out.
+  kind: &kind {type: [object, boolean], additionalProperties: false}
   reference: &reference {<<: *section, properties: {degree: *degree, elements: *elements}}
   one_solve: &one_solve
     <<: *section
@@ -45,13 +65,17 @@ properties:
   problems:
     <<: *named
     additionalProperties:
-      <<: *section
-      required: [shape, beta, states]
-      properties:
-        shape: {enum: [gaussian, lorentzian_cubed, poschl_teller, square_well]}
-        beta: *positive
-        mass_ratio: {type: number, minimum: 1e-6, maximum: 1e6}
-        states: *count
+      type: object
+      if: {required: [shape]}
+      then: # the paper's form
+        <<: *section
+        required: [shape, beta, states]
+        properties:
+          shape: {enum: [gaussian, lorentzian_cubed, poschl_teller, square_well]}
+          beta: *positive
+          mass_ratio: {type: number, minimum: 1e-6, maximum: 1e6}
+          states: *count
+      else: {properties: *box_keys} # the others are those of a problem file
   meshes: {<<: *section, properties: {two_body: *mesh, three_body: *mesh}}
   references: {<<: *section, properties: {two_body: *reference, three_body: *reference}}
   two_body_states:
@@ -81,12 +105,8 @@ properties:
     <<: *named
     additionalProperties:
       <<: *section
-      properties:
-        problem: *name
-        half_widths: {<<: *list, items: *length}
-        spacings: {<<: *list, items: *length}
-        fit: *pair
-        methods: *methods
+      required: [problem, half_widths, spacings, methods]
+      properties: {problem: *name, half_widths: *sizes, spacings: *sizes, fit: *range, methods: *methods}
   three_body_states:
     <<: *named
     additionalProperties:
@@ -165,4 +185,27 @@ properties:
             <<: *section
             properties:
               {problem: *name, elements: *elements, degrees: {<<: *list, items: *degree}, steps: *count}
+  studies:
+    type: object
+    propertyNames: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,59}(?![\\s\\S])"}
+    additionalProperties:
+      <<: *section
+      required: [problem]
+      properties:
+        <<: *box_keys
+        problem: {type: object}
+        degrees: {<<: *list, items: *degree}
+        methods: *methods
+        elements: *meshes
+        convergence:
+          <<: *kind
+          properties: {elements: *meshes, methods: *methods, states: {<<: *list, items: *count}}
+        softness: {<<: *kind, properties: {elements: *elements, methods: *methods, steps: *count}}
+        box_size:
+          <<: *kind
+          properties: {half_widths: *sizes, spacings: *sizes, fit: *range, methods: *methods}
+        two_body_states: {<<: *kind, properties: {elements: *elements, methods: *methods, state: *count}}
+        three_body_states:
+          {<<: *kind, properties: {elements: *elements, method: *method, whole_box: *flag}}
+        eigenvalues: {<<: *kind, properties: {elements: *elements, methods: *methods}}
   sweeps: {type: object, additionalProperties: *sweep}

@@ -5,36 +5,43 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import NullLocator
 
-from ..methods import ROUND_OFF
+from ..orders import ROUND_OFF
 from . import style
 
-# No error is drawn lower than this, which is about the spacing of floats at these energies.
-_LEAST_ERROR = 1e-16
+_NARROW_RANGE = 20  # of element sizes; one so narrow may hold just one power of ten to label
 
 
-def curves(axes: Any, part: pd.DataFrame, against_h: bool, naming: Any = style.label) -> None:
-    """A curve for each method and state, with its fitted order in the legend."""
+def curves(axes: Any, part: pd.DataFrame, against_h: bool) -> None:
+    """Draw a curve for each method and state, with its fitted order in the legend."""
     states = sorted(set(part["state"]))
-    for n, ((degree, eta), method) in enumerate(part.groupby(["degree", "eta"], sort=False)):
+    for n, (label, method) in enumerate(part.groupby("label", sort=False)):
         for state, curve in method.groupby("state"):
-            name = naming(degree, eta) + (rf", $\lambda_{state}$" if len(states) > 1 else "")
-            order = curve["order"].iloc[0]
-            true_order = order < 2 * degree + 4
-            fit = f"order {order:.1f}" if true_order else f"slope {order:.1f}, by cancellation"
+            name = label + (rf", $\lambda_{{{state}}}$" if len(states) > 1 else "")
             later = states.index(state)
             axes.loglog(
                 curve["h" if against_h else "elements"],
-                curve["error"].clip(lower=_LEAST_ERROR),
-                label=f"{name}: {fit}",
-                linestyle=style.DASHES[later % 4],
+                style.drawn_errors(curve),
+                label=f"{name}: {_fit_in_words(curve.iloc[0])}",
+                linestyle=style.dashes(later),
                 markerfacecolor="white" if later else None,
                 **style.series(n),
             )
-    if part["error"].min() < ROUND_OFF:  # or chance would set the scale
-        axes.set_ylim(bottom=_LEAST_ERROR / 2)
+    if (part["error"] < ROUND_OFF * part["scale"]).any():  # or chance would set the scale
+        axes.set_ylim(bottom=style.LEAST_ERROR * part["scale"].min() / 2)
+    style.shade_floor(axes, part)
     axes.set_xlabel("element size $h$" if against_h else "elements per axis")
-    if not against_h:
-        ticks = sorted(set(part["elements"]))
-        axes.set_xticks(ticks, [f"{n:g}" for n in ticks], fontsize=8)
+    ticks = sorted(set(part["h" if against_h else "elements"]))
+    if not against_h or ticks[-1] < _NARROW_RANGE * ticks[0]:
+        labels = [f"{tick:.2g}" if against_h else f"{tick:g}" for tick in ticks]
+        axes.set_xticks(ticks, labels, fontsize=8)
         axes.xaxis.set_minor_locator(NullLocator())
     style.legend_below(axes)
+
+
+def _fit_in_words(row: pd.Series) -> str:
+    """Word the fitted order of a row's curve. No method has an order of 2p + 4."""
+    if pd.isna(row["order"]):
+        return "no fit"
+    if row["order"] < 2 * row["degree"] + 4:
+        return f"order {row['order']:.1f}"
+    return f"slope {row['order']:.1f}"

@@ -1,4 +1,4 @@
-"""The files of tabulated potentials that a sweep reads.
+"""The files of tabulated potentials that a sweep or a study reads.
 
 A run takes the digest of each file once, and keeps a copy under that digest. Points are solved from
 bytes that have the digest, so an edit during the run cannot reach them.
@@ -23,6 +23,11 @@ _UNREADABLE = "unreadable: "  # with the cause, this stands in for the digest of
 class ChangedTableError(RuntimeError):
     """The bytes that a run digested are gone, so its points cannot be solved."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"the table {name!r} has changed since the run began: run the workflow again"
+        )
+
 
 def names(problem: Spec) -> list[str]:
     """List the table files of a problem, as it spells them."""
@@ -32,7 +37,7 @@ def names(problem: Spec) -> list[str]:
         found.append(name)
         return name
 
-    _renamed(problem, note)
+    renamed(problem, note)
     return found
 
 
@@ -42,6 +47,13 @@ def digest_of(path: Path | str) -> str:
         return hashlib.sha256(_contents(path)).hexdigest()
     except (OSError, ValueError) as error:
         return f"{_UNREADABLE}{getattr(error, 'strerror', None) or error}"
+
+
+def check_unchanged(digests: Mapping[str, str]) -> None:
+    """Raise a `ChangedTableError` unless the files of these names still have these digests."""
+    for name, digest in digests.items():
+        if digest_of(name) != digest:
+            raise ChangedTableError(name)
 
 
 def digests_in(points: Iterable[Spec]) -> dict[str, str]:
@@ -73,7 +85,7 @@ class PrivateCopies:
 
     def put_into(self, problem: Spec) -> Spec:
         """Return the problem with the copies in place of its files."""
-        return _renamed(problem, self._path)
+        return renamed(problem, self._path)
 
     def with_users_names(self, message: str) -> str:
         """Make a message of the solver name the user's files in place of the copies."""
@@ -95,20 +107,21 @@ def private_copies(digests: Mapping[str, str], cache: Path) -> Iterator[PrivateC
         yield PrivateCopies(digests, cache, Path(folder))
 
 
-def _renamed(section: Any, rename: Callable[[str], str]) -> Any:
+def renamed(section: Any, rename: Callable[[str], str]) -> Any:
+    """Return a copy of a problem, or of a part of it, with other names for its table files."""
     if isinstance(section, list):
-        return [_renamed(term, rename) for term in section]
+        return [renamed(term, rename) for term in section]
     if not isinstance(section, dict):
         return section
     result = {}
     for key, value in section.items():
-        word = key.strip().lower()
+        word = str(key).strip().lower()
         if word == "table" and isinstance(value, str | int | float):
             result[key] = rename(str(value))
         elif word == "parameters":  # of a formula, which may have one that is called table
             result[key] = value
         else:
-            result[key] = _renamed(value, rename)
+            result[key] = renamed(value, rename)
     return result
 
 
@@ -133,6 +146,4 @@ def _digested_bytes(name: str, digest: str, cache: Path) -> bytes:
             continue
         if hashlib.sha256(contents).hexdigest() == digest:
             return contents
-    raise ChangedTableError(
-        f"the table {name!r} has changed since the run began: run the workflow again"
-    )
+    raise ChangedTableError(name)

@@ -1,0 +1,37 @@
+"""The orders of a study of convergence: a row for each problem, state and method."""
+
+import pandas as pd
+
+from softiga_studies import jobs, parquet, remarks, tables
+
+NOTE = (
+    "Each order is fitted to the finest meshes, four at most, whose errors lie above the "
+    "reference's own. The expected one is that of a smooth problem."
+)
+FORMATS = {"order": ".2f", "error_on_finest": ".2e"}
+
+
+def laid_out(data: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each curve. That on the finest mesh is the only error that is listed."""
+    data = data.drop_duplicates(["problem", "state", "label", "elements"])
+    rows = []
+    for (problem, state, label), curve in data.groupby(["problem", "state", "label"], sort=False):
+        fitted = curve["elements"][curve["fitted"]]
+        rows.append(
+            {
+                "problem": problem,
+                "method": label,
+                "state": state,
+                "order": curve["order"].iloc[0],
+                "expected": curve["expected_order"].iloc[0],
+                "fitted_elements": f"{fitted.min()} to {fitted.max()}" if len(fitted) > 1 else None,
+                "error_on_finest": curve["error"][curve["elements"].idxmax()],
+                "remarks": "\n".join(remarks.of(curve)),
+            }
+        )
+    table = pd.DataFrame(rows).sort_values(["problem", "state"], kind="stable")
+    return table if table["problem"].nunique() > 1 else table.drop(columns="problem")
+
+
+with jobs.logged(snakemake):
+    tables.write(laid_out(parquet.read(snakemake.input.data)[0]), FORMATS, NOTE, snakemake.output)

@@ -1,0 +1,91 @@
+"""The errors of a method's eigenvalues against a reference: the paper's equation (17).
+
+The *floor* of a state is the least error that its reference can measure. It is set by round-off,
+or by the reference's own error. An error at or below it has *reached* the reference's own.
+"""
+
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+import softiga
+
+from . import cases, methods, remarks
+from .config import Spec
+from .orders import ROUND_OFF
+
+_MARGIN = 5  # an error of so many times the reference's own is right to a fifth
+
+REACHED = "Some errors reach the reference's own, or round-off, and are not fitted."
+_UNBOUND = "Some meshes or boxes do not bind a state, which is left out there."
+_GIVEN_UP = "On some meshes eta: auto is past the coercivity limit, and they are left out."
+
+
+def reference_of(case: Spec, references: cases.Tables) -> pd.DataFrame:
+    """Return the reference of a case among a job's inputs. It has a row for each state."""
+    return references[PurePosixPath(case["name"]).name]
+
+
+def floors(reference: pd.DataFrame) -> pd.Series:
+    """Return the floor of each state. It is infinite where the reference's error is unknown."""
+    own = reference["own_error"].fillna(np.inf)
+    return np.maximum(ROUND_OFF * reference["scale"], _MARGIN * own)
+
+
+def rows(
+    case: Spec,
+    method: Spec,
+    elements: int,
+    reference: pd.DataFrame,
+    exchanged_kappa: bool | None = False,
+) -> list[Spec]:
+    """Solve a case on one mesh, and return a row for each state of the reference."""
+    result = cases.solve(case, method, elements, len(reference), exchanged_kappa)
+    return rows_of_result(result, case, method, elements, reference)
+
+
+def rows_of_result(
+    result: softiga.Result, case: Spec, method: Spec, elements: int, reference: pd.DataFrame
+) -> list[Spec]:
+    """Return a row for each state of the reference, with NaN where the method gives none."""
+    is_given_up = cases.gave_up_eta(result)
+    energies = np.full(len(reference), np.nan)
+    if not is_given_up:
+        energies[: len(result.energies)] = result.energies
+
+    found = []
+    for energy, exact, floor in zip(
+        energies, reference.itertuples(), floors(reference), strict=True
+    ):
+        error = abs(energy - exact.energy)
+        remark = ""
+        if np.isnan(energy):
+            remark = _GIVEN_UP if is_given_up else _UNBOUND
+        found.append(
+            {
+                "problem": case["name"],
+                **methods.columns(method),
+                "elements": elements,
+                "state": exact.state,
+                "energy": energy,
+                "signed": energy - exact.energy,
+                "error": error,
+                "scale": exact.scale,
+                "floor": floor,
+                "remarks": remark,
+            }
+        )
+    return found
+
+
+def with_remark_on_floor(frame: pd.DataFrame, sentence: str = REACHED) -> pd.DataFrame:
+    """Return rows of errors with a remark on those that have reached their floor."""
+    return remarks.added(frame, frame["error"] <= frame["floor"], sentence)
+
+
+def with_gain(frame: pd.DataFrame, *keys: str, column: str = "error") -> pd.DataFrame:
+    """Add `over_plain`: a column over its value at eta = 0, for the same splines and keys."""
+    shared = [frame[key] for key in ("degree", "continuity", *keys)]
+    plain = frame[column].where(frame["eta"] == 0).groupby(shared)
+    return frame.assign(over_plain=frame[column] / plain.transform("first"))

@@ -1,0 +1,72 @@
+"""What a user's study has beside the paper's figures and tables, whose rules make the rest of it.
+
+softiga_studies/studies.py writes the study `morse` out as entries such as studies/morse/softness.
+"""
+
+
+rule convergence_table:
+    """Lay out the fitted orders of a figure of convergence."""
+    input:
+        data="results/data/{name}.parquet",
+    output:
+        csv=shown("results/tables/{name}.csv", "Tables"),
+        md="results/tables/{name}.md",
+        tex="results/tables/{name}.tex",
+    params:
+        caption=caption,
+        code=code("paper/convergence_table.py"),
+    wildcard_constraints:
+        name=one_of(SETTINGS["convergence"]),
+    resources:
+        **SMALL_JOB,
+    log:
+        "results/logs/table/{name}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/paper/convergence_table.py"
+
+
+rule softness_table:
+    """Lay out the best eta of a figure of the softness."""
+    input:
+        data="results/data/{name}.parquet",
+    output:
+        csv=shown("results/tables/{name}.csv", "Tables"),
+        md="results/tables/{name}.md",
+        tex="results/tables/{name}.tex",
+    params:
+        caption=caption,
+        code=code("paper/softness_table.py"),
+    wildcard_constraints:
+        name=one_of(SETTINGS["softness"]),
+    resources:
+        **SMALL_JOB,
+    log:
+        "results/logs/table/{name}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/paper/softness_table.py"
+
+
+rule study_summary:
+    """One page with the figures and tables of a study."""
+    input:
+        study_outputs,
+        reference="results/references/studies/{study}.parquet",
+    output:
+        page="results/studies/{study}.md",
+    params:
+        parts=study_parts,
+        code=code("study_summary.py"),
+    wildcard_constraints:
+        study=one_of(SETTINGS["studies"]),
+    resources:
+        **SMALL_JOB,
+    log:
+        "results/logs/studies/{study}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/study_summary.py"
