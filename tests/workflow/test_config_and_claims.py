@@ -19,7 +19,7 @@ from softiga_studies import claims, config
         ("softness.figure_03.problem", "lorentzian5", "did you mean 'lorentzian_5'"),
         ("problems.ratio_1.shape", "gauss", "shape: 'gauss'"),
         ("two_body_states.figure_01.state", 3, "has only 2 state"),
-        ("box_size.figure_08.problem", "ratio_1", "has 3 bodies"),
+        ("two_body_states.figure_01.problem", "ratio_1", "has 3 bodies"),
         ("refrences", {}, "did you mean 'references'"),
     ],
 )
