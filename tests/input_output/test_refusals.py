@@ -228,7 +228,7 @@ def test_a_trap_is_led_to_external(command, key):
     "keys",
     [
         {"relative_tolerance": 1e-6},
-        {"three_body_potential": WELL},
+        {"four_body_potential": WELL},
         {"non_identical": [1, 2]},
         {"reduced_mass": 1},
         {"statistics": "anyon"},

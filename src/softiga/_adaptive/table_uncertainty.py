@@ -20,6 +20,7 @@ import numpy as np
 from softiga._errors import InputError
 from softiga._model.system import System, potentials_of
 from softiga._model.thresholds import Thresholds
+from softiga._model.triple_means import means_over_triples
 from softiga._potentials.sums import terms
 from softiga._potentials.table.ends import TableEnd
 from softiga._potentials.table.table import Table
@@ -37,8 +38,9 @@ class _TableUse(NamedTuple):
     """This is a table together with its place in a system.
 
     Attributes:
-        table: a term of one or more pair potentials.
-        pairs: the pairs (i, j), counted from 0, on whose x_i - x_j it acts.
+        table: a term of one or more pair potentials, or of the three-body force.
+        pairs: the pairs (i, j), counted from 0, on whose x_i - x_j it acts. There are none if it
+            acts on the rho of each triple.
         name: what a notice calls it.
     """
 
@@ -91,15 +93,26 @@ def _table_uses(system: System) -> list[_TableUse]:
         for term in terms(potential):
             if isinstance(term, Table):
                 pairs_of.setdefault(term, []).append((i - 1, j - 1))
-    return [_TableUse(table, pairs, _name(system, pairs)) for table, pairs in pairs_of.items()]
+    uses = [_TableUse(table, pairs, _name(system, pairs)) for table, pairs in pairs_of.items()]
+    if system.three_body_potential is not None:
+        tables = [term for term in terms(system.three_body_potential) if isinstance(term, Table)]
+        uses += [_TableUse(table, [], "the table of three_body_potential") for table in tables]
+    return uses
 
 
 def _shifts(
     spectrum: Spectrum, pairs: Sequence[Pair], changes: Sequence[Callable[[Array], Array]]
 ) -> Array:
-    """Return |sum over the pairs of <dV(x_i - x_j)>|, in the shape (changes dV, states)."""
+    """Return |sum over the pairs of <dV(x_i - x_j)>|, in the shape (changes dV, states).
+
+    Without pairs, the sum is that of <dV(rho)> over the triples.
+    """
     if spectrum.wave_functions is None or not len(spectrum.states.energies):
         return np.empty((len(changes), 0))
+    if not pairs:
+        hamiltonian = spectrum.thresholds.hamiltonian
+        states = len(spectrum.states.energies)
+        return np.abs(means_over_triples(hamiltonian, spectrum.wave_functions, states, changes))
     functions = [(pair, change) for change in changes for pair in pairs]
     means = spectrum.wave_functions.expectations(functions)
     return np.abs(means.reshape(len(changes), len(pairs), -1).sum(axis=1))
@@ -157,7 +170,9 @@ def _sets_threshold(
     """
     if end.side > 0:
         channels = [thresholds.lowest_channel_with(i, j) for i, j in pairs]
-    elif thresholds.hamiltonian.space.dimension == 1:
+        if not pairs:  # every channel parts some triple
+            channels = [thresholds.threshold]
+    elif pairs and thresholds.hamiltonian.space.dimension == 1:
         channels = [thresholds.lowest_channel_with(j, i) for i, j in pairs]
     else:  # the left end of a radius leads to r = 0, and to no channel
         return False

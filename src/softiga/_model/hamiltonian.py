@@ -30,6 +30,7 @@ from .terms.kinetic import KineticEnergy
 from .terms.pair import NO_ENDS, PairPotential, pair_potentials
 from .terms.spatial_pair import SpatialPairPotential, spatial_pair_potentials
 from .terms.term import Group, Permutation, PotentialTerm, Separations
+from .terms.three_body import three_body_forces
 from .terms.varying_mass import VaryingMass
 
 _ROUND_OFF = 1e-14  # of a potential's scale; a lower bound that is so near the threshold is on it
@@ -49,9 +50,14 @@ class Profile(NamedTuple):
 def potential_terms(system: System) -> list[PotentialTerm]:
     """Survey the potentials of a system. This is the one place where terms are made from it."""
     bodies = bodies_of(system)
+    terms: list[PotentialTerm] = []
     if bodies.kind is ProblemKind.THREE_IN_SPACE:
-        return [*spatial_pair_potentials(bodies, potentials_of(system))]
-    return [*pair_potentials(bodies, potentials_of(system))]
+        terms += spatial_pair_potentials(bodies, potentials_of(system))
+    else:
+        terms += pair_potentials(bodies, potentials_of(system))
+    if system.three_body_potential is not None:
+        terms += three_body_forces(bodies, system.three_body_potential)
+    return terms
 
 
 def kinetic_term(system: System, terms: Sequence[PotentialTerm]) -> KineticEnergy:
@@ -67,8 +73,8 @@ def kinetic_term(system: System, terms: Sequence[PotentialTerm]) -> KineticEnerg
 class Hamiltonian:
     """This is H = T + the sum of the potential terms, on the functions that the statistics allows.
 
-    Its answers take every term into account, except `origin`, `ends` and those with "pair" in their
-    name. A method that builds on the pairs must add the `other_terms` by their values, or decline.
+    Its answers take every term into account, except `origin`, `ends`, `hub` and those with "pair"
+    in their name. A method that builds on the pairs must add the `other_terms`, or decline.
 
     Args:
         exchange: the exchange sign of all groups, or a list with that of each.
@@ -369,8 +375,8 @@ class Hamiltonian:
 
     @property
     def hub(self) -> int | None:
-        """Return the one of three particles with which alone the other two interact, or None."""
-        if self.bodies != 3 or len(self.interacting_pairs) != 2 or self.other_terms:
+        """Return the one of three particles that is in both interacting pairs, or None."""
+        if self.bodies != 3 or len(self.interacting_pairs) != 2:
             return None
         first, second = self.interacting_pairs
         (hub,) = set(first) & set(second)

@@ -22,7 +22,21 @@ def interpretation_notices(system: System) -> tuple[str, ...]:
     for potential in potentials_of(system).values():
         for term in terms(potential):
             notices += _on_term(term, system.dimension)
+    if system.three_body_potential is not None:
+        for term in terms(system.three_body_potential):
+            notices += _on_three_body_term(term)
     return tuple(dict.fromkeys(notices))
+
+
+def _on_three_body_term(term: Potential) -> Iterator[str]:
+    """Yield the remarks of a formula or table, and a notice if a formula calls rho x."""
+    if isinstance(term, Formula | Table):
+        yield from term._remarks
+    if isinstance(term, Formula) and term._names_x:
+        yield (
+            f"In three_body_potential, x in the formula {term.text[:_QUOTED]!r} is the size rho "
+            "of the triple, and not a position. Write r if that is meant."
+        )
 
 
 def _on_term(term: Potential, dimension: int) -> Iterator[str]:

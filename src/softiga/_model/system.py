@@ -35,6 +35,7 @@ from .input_checks import (
 from .problem_kind import ProblemKind
 from .scattering.depth import with_scattering_length
 from .statistics import Identical, Statistics, checked_groups
+from .terms.three_body import HALF_LINE, kappa_for_survey, naming_the_force
 from .terms.varying_mass import reference_mass
 
 ONE_POTENTIAL = (
@@ -135,6 +136,9 @@ class System:
         if not _stored:
             self._check_ranges()
         self._settle_potentials(check_ranges=not _stored)
+        if self.three_body_potential is not None:
+            with naming_the_force():
+                self._settle_three_body_potential(check_ranges=not _stored)
         if self._bodies_with_trap > MAX_BODIES:
             check_harmonic_trap(self.masses, self.external)
 
@@ -250,18 +254,39 @@ class System:
         A shape that was given by its scattering length gets the depth that has it for this pair.
         """
         kappa = self._bodies.kappa(pair)
-        parts = [
-            in_units(term, self.units) if isinstance(term, Table) else term
-            for term in terms(potential)
-        ]
+        parts = self._terms_in_units(potential)
         for index, term in enumerate(parts):
             if check_ranges:
                 ranges.check_term(term, kappa, self._space, is_alone=len(parts) == 1)
             if _awaits_depth(term):
                 check_constant_mass(self, "scattering_length")
-                others = [*parts[:index], *parts[index + 1 :], *self._bodies.coulomb(pair)]
+                others = parts[:index] + parts[index + 1 :]
+                others += self._bodies.coulomb(pair)
                 parts[index] = with_scattering_length(term, others, kappa, self._space)
         return sum_of(parts)
+
+    def _terms_in_units(self, potential: Potential) -> list[Potential]:
+        """List the terms of a potential, with its tables in the system's units."""
+        return [
+            in_units(term, self.units) if isinstance(term, Table) else term
+            for term in terms(potential)
+        ]
+
+    def _settle_three_body_potential(self, check_ranges: bool) -> None:
+        """Check the force on each triple, and keep it with its tables in the system's units."""
+        if self.bodies < 3:
+            of_a_trap = "; a trap does not count as one" if self.external is not None else ""
+            raise InputError(f"it needs three or four particles, not {self.bodies}{of_a_trap}")
+        parts = self._terms_in_units(sum_of(self.three_body_potential))
+        for term in parts:
+            if _awaits_depth(term):
+                raise InputError("scattering_length is for the potential of a pair: give beta")
+            if isinstance(term, Shape) and term.name == "contact":
+                raise InputError("it cannot be a contact: write a narrow well instead")
+            if check_ranges:
+                kappa = kappa_for_survey(self._bodies)
+                ranges.check_term(term, kappa, HALF_LINE, is_alone=len(parts) == 1)
+        self._set(three_body_potential=sum_of(parts))
 
     def __hash__(self) -> int:
         return hash((self.masses, frozenset(self.pairs), self.statistics, self.identical))

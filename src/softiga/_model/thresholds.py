@@ -26,6 +26,7 @@ from .hamiltonian import Hamiltonian
 from .problem_kind import THREE_COORDINATES, ProblemKind
 from .scattering.parameters import lowest_wave, plain_wave
 from .terms.term import Group
+from .terms.three_body import STRETCH, ThreeBodyForce, kappas_of_size
 
 _ROUND_OFF = 4 * EPSILON  # relative; the same energies, added in another order, may differ so much
 # A tail -s kappa / x^2 binds infinitely many states if s exceeds this, or in 2D if it exceeds 0.
@@ -226,11 +227,46 @@ class Thresholds:
         if not tails:
             return False
         x, value, power = falloff(tails)
-        critical = _STRENGTH_ROUND_OFF + (0.0 if hamiltonian.space.weighted else _CRITICAL_STRENGTH)
-        is_strong = -value * x**2 > critical * hamiltonian.kinetic.kappa_of_group(group)
+        if self._is_tail_of_a_triple(group):
+            critical = _critical_strength_of_triple(hamiltonian)
+            _, greatest_kappa = kappas_of_size(hamiltonian.masses)
+            kappa = STRETCH**2 * greatest_kappa  # of the motion in x, where that is of rho
+        else:
+            critical = 0.0 if hamiltonian.space.weighted else _CRITICAL_STRENGTH
+            kappa = hamiltonian.kinetic.kappa_of_group(group)
+        is_strong = -value * x**2 > (critical + _STRENGTH_ROUND_OFF) * kappa
         is_slower = power < 2 - SAME_POWER
         is_no_faster = power < 2 + SAME_POWER
         return value < 0 and (is_slower or (is_no_faster and is_strong))
+
+    def _is_tail_of_a_triple(self, group: Group) -> bool:
+        """Tell whether all of three bodies part in a channel, with no long tail but that of W."""
+        hamiltonian = self.hamiltonian
+        return (
+            hamiltonian.bodies == 3
+            and len(self._channels[group].clusters) == 3
+            and any(isinstance(term, ThreeBodyForce) for term in hamiltonian.other_terms)
+            and all(v.short_ranged for v in hamiltonian.pair_potentials.values())
+        )
+
+
+def _critical_strength_of_triple(hamiltonian: Hamiltonian) -> float:
+    """Return an s past which a tail -s kappa / rho^2 binds three parted bodies in endless states.
+
+    In d dimensions it is (K + d - 1)^2, where K is the degree of the lowest hyperspherical harmonic
+    that they may have. Fermions raise K. On a line so does each pair that interacts and does not
+    bind, since far out a state has a node where the two meet. With unequal masses, or just two such
+    pairs, a somewhat weaker tail may be enough.
+    """
+    dimension = hamiltonian.space.dimension
+    fermions = hamiltonian.identical if hamiltonian.exchange < 0 else ()
+    if dimension == 1:
+        degree = len({*hamiltonian.interacting_pairs, *itertools.combinations(sorted(fermions), 2)})
+    elif len(fermions) == 3 and dimension == 3:
+        degree = 6  # no scalar of a lower degree is odd under every exchange
+    else:
+        degree = 2 if fermions else 0
+    return float((degree + dimension - 1) ** 2)
 
 
 def _attracts(v: SurveyedPotential) -> bool:
@@ -251,9 +287,13 @@ def _pair_scale(v: SurveyedPotential, kappa: float) -> float:
 
 
 def ground_state_guess(hamiltonian: Hamiltonian, threshold: float) -> float | None:
-    """Guess the lowest level of three or more bodies from a negative threshold, or return None."""
+    """Guess the lowest level of three or more bodies from a negative threshold, or return None.
+
+    The threshold shows nothing of a three-body force, so the guess is lowered by its whole depth.
+    """
     if hamiltonian.kind is not ProblemKind.TWO_BODIES and threshold < 0:
-        return _GROUND_STATE_RATIO * threshold
+        depth = sum(term.least_limit - term.minimum for term in hamiltonian.other_terms)
+        return _GROUND_STATE_RATIO * threshold - depth
     return None
 
 

@@ -15,6 +15,7 @@ from softiga._methods.soft_iga.discretization import Discretization
 from softiga._model.bodies import Bodies
 from softiga._model.scattering.parameters import Scattering
 from softiga._model.system import System, bodies_of, potentials_of, varying_mass_of
+from softiga._model.terms.three_body import HALF_LINE, kappa_for_survey
 from softiga._model.terms.varying_mass import reference_mass
 from softiga._potentials.description import Description, describe, from_description, with_infinities
 from softiga._potentials.formula.formula import Formula
@@ -22,6 +23,7 @@ from softiga._potentials.shapes import Shape
 from softiga._potentials.sums import sum_of, terms
 from softiga._potentials.survey.tabulation import tabulated
 from softiga._potentials.table.table import Table
+from softiga._quantities.space import Space
 from softiga._types import Array, Header, Pair, PathLike, Potential
 from softiga._version import __version__
 
@@ -81,17 +83,20 @@ def _stored_system(system: System, reach: float) -> tuple[Header, list[str]]:
     bodies = bodies_of(system)
     notices = []
 
-    def stored(pair: Pair, potential: Potential) -> Description:
-        """Describe the potential of a pair, and note each of its terms that becomes a table."""
+    def described(potential: Potential, kappa: float, space: Space, owner: str) -> Description:
+        """Describe a potential, and note each of its terms that becomes a table."""
         parts: list[Potential] = []
         for term in terms(potential):
             if _is_a_function(term):
-                parts.append(tabulated(term, reach, bodies.kappa(pair), bodies.space))
-                owner = bodies.owner_in_words(pair)
+                parts.append(tabulated(term, reach, kappa, space))
                 notices.append(f"The potential{owner} was a function, stored as a table.")
             else:
                 parts.append(term)
         return describe(sum_of(parts))
+
+    def stored(pair: Pair, potential: Potential) -> Description:
+        """Describe the potential of a pair."""
+        return described(potential, bodies.kappa(pair), bodies.space, bodies.owner_in_words(pair))
 
     keys = {field.name: getattr(system, field.name) for field in dataclasses.fields(system)}
     keys["masses"] = with_infinities(system.masses)
@@ -109,6 +114,10 @@ def _stored_system(system: System, reach: float) -> tuple[Header, list[str]]:
         keys["potential"] = stored((1, centre), system.potential)
     if system.external is not None:
         keys["external"] = [[i, stored((i, centre), v)] for i, v in system.external.items()]
+    if system.three_body_potential is not None:
+        keys["three_body_potential"] = described(
+            system.three_body_potential, kappa_for_survey(bodies), HALF_LINE, " of each triple"
+        )
     return keys, notices
 
 
@@ -191,8 +200,9 @@ def _read_system(header: Header) -> System:
     keys["masses"] = [build(m) if isinstance(m, dict) else float(m) for m in keys["masses"]]
     if keys.get("domain"):
         keys["domain"] = [float(end) for end in keys["domain"]]
-    if keys.get("potential"):
-        keys["potential"] = build(keys["potential"])
+    for name in ("potential", "three_body_potential"):
+        if keys.get(name):
+            keys[name] = build(keys[name])
     if keys.get("external"):
         keys["external"] = {i: build(values) for i, values in keys["external"]}
     return System(**keys, _stored=True)

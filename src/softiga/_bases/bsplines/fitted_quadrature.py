@@ -33,7 +33,7 @@ def _legendre_to_lagrange(order: int) -> Array:
     return np.linalg.inv(legendre.legvander(2 * points - 1, order - 1))
 
 
-def _lagrange(t: Array, order: int) -> Array:
+def lagrange(t: Array, order: int) -> Array:
     """Return L_i(t) for the Gauss points of [0, 1], in shape (*t.shape, order)."""
     basis = legendre.legvander(2 * t.ravel() - 1, order - 1) @ _legendre_to_lagrange(order)
     return basis.reshape(*t.shape, order)
@@ -73,7 +73,7 @@ def fit(
         lengths = widths[owners, np.newaxis]
         t, dt = _gauss_between(np.clip((stretch_ends - origins) / lengths, 0, 1), order)
         samples = potential(origins + lengths * t)
-        basis = _lagrange(t, order)
+        basis = lagrange(t, order)
 
         # The indices are c for the cell, q for its point and i for the Lagrange polynomial.
         moments = np.einsum("cq,cqi->ci", samples * dt, basis)
@@ -148,8 +148,8 @@ def fit_oblique(
 
     # Sum V L_i(s) L_j(t) over all the points of a square.
     weighted_values = (on_lines.reshape(r.shape) * dr / b)[..., np.newaxis] * ds
-    along_s = _lagrange(s.reshape(squares, -1), order)
-    along_t = _lagrange(t.reshape(squares, -1), order)
+    along_s = lagrange(s.reshape(squares, -1), order)
+    along_t = lagrange(t.reshape(squares, -1), order)
     moments = (along_s * weighted_values.reshape(squares, -1, 1)).transpose(0, 2, 1) @ along_t
     _, weights = unit_rule(order)
     return moments / np.outer(weights, weights)

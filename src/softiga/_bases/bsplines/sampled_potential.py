@@ -17,11 +17,13 @@ import numpy as np
 
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.terms.term import PotentialTerm
+from softiga._model.terms.three_body import ThreeBodyForce
 from softiga._potentials.survey.surveyed_potential import Contact, SurveyedPotential
 from softiga._types import Array, Potential
 
 from .axis import BSplineAxis
 from .fitted_quadrature import fit, fit_oblique
+from .radial_fit import fit_across_circles
 
 # It bounds the memory of an oblique fit, in which a square with q^2 points takes 6 q^3 numbers.
 _SQUARES_AT_A_TIME = 200
@@ -123,11 +125,15 @@ class SampledPotential:
                 self._add_oblique(pair, axes)
         for term in hamiltonian.other_terms:
             values = _at_gauss_points(term, moves, origin, axes)
+            floor = values.min()
+            if isinstance(term, ThreeBodyForce) and not term.is_smooth:
+                _fit_three_body_force(values, term, moves, origin, axes)
+                floor = _floor_of(term.w, values)
             if len(axes) == 1:  # there is nothing to couple, and H must stay a single band
                 self.on_axis[0] = _plus(self.on_axis[0], values.reshape(axes[0].points.shape))
             else:
                 self.coupled = _plus(self.coupled, values)
-            self.floor += values.min()
+            self.floor += floor
 
     def _add_along_axis(self, pair: _PatchPair, axis: BSplineAxis, a: int, project: bool) -> None:
         """Add a pair whose separation varies along axis `a` alone, without its contacts."""
@@ -200,6 +206,21 @@ def _at_gauss_points(
         return sum(changes, origin[i] - origin[j])
 
     return term.at(separations)
+
+
+def _fit_three_body_force(
+    values: Array, term: ThreeBodyForce, moves: Array, origin: Array, axes: Sequence[BSplineAxis]
+) -> None:
+    """Replace the values of W by fitted ones, in each element in which it is not smooth.
+
+    rho is the length of the positions less their mean, and so of to_plane @ (t - centre).
+    """
+    directions, to_plane = np.linalg.qr(moves - moves.mean(axis=0))
+    centre = -np.linalg.solve(to_plane, directions.T @ (origin - origin.mean()))
+    edges = [axis.edges - at_centre for axis, at_centre in zip(axes, centre, strict=True)]
+    elements, order = axes[0].points.shape
+    by_element = values.reshape(elements, order, -1, order)  # a view, which writes to `values`
+    fit_across_circles(by_element, term.w, term.cuts, term.w.breakpoints, to_plane, edges)
 
 
 def _plus(earlier: Array | None, values: Array) -> Array:

@@ -22,7 +22,9 @@ from softiga._bases.sinh_map import SinhMap
 from softiga._methods.sector_search import COUNTED_AT_RANDOM
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import ProblemKind
+from softiga._model.terms.pair import PairPotential
 from softiga._model.terms.term import PotentialTerm
+from softiga._model.terms.three_body import ThreeBodyForce
 from softiga._model.thresholds import Thresholds
 from softiga._types import ParallelMap
 
@@ -123,6 +125,11 @@ class SincProductDVR(MappedSincDVR):
 
     hub: Hub
     completeness = COUNTED_AT_RANDOM
+
+    @classmethod
+    def takes(cls, term: PotentialTerm) -> bool:
+        """Take the potentials of the two pairs, and a three-body force by its nodal values."""
+        return isinstance(term, PairPotential | ThreeBodyForce)
 
     @classmethod
     def suited_to(cls, request: Request) -> Self | None:

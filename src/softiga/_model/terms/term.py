@@ -61,8 +61,8 @@ class PotentialTerm(ABC):
     def suits_quadrature(self) -> bool:
         """Tell whether a method that samples H at nodes or Gauss points can take it.
 
-        Their rules follow the steps and contacts of pair potentials alone, so any other term must
-        be smooth.
+        Their rules follow the steps of pair potentials and three-body forces alone, so any other
+        term must be smooth.
         """
         return self.is_smooth
 

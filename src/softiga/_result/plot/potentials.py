@@ -18,6 +18,7 @@ from softiga._model.coordinates import jacobi
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import ProblemKind
 from softiga._model.system import potentials_of
+from softiga._model.terms.three_body import ThreeBodyForce
 from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._result.result_data import ResultData
 from softiga._types import Array, Pair
@@ -47,10 +48,14 @@ def draw(axes: Axes, result: ResultData, hamiltonian: Hamiltonian, extents: Arra
     """Draw each different potential, the walls, and for one coordinate the levels."""
     _label_panel(axes, result, hamiltonian)
     potentials = _potentials_by_pair(result, hamiltonian)
-    if not potentials:
+    force = _three_body_force(hamiltonian)
+    curves = list(potentials.values())
+    if force:
+        curves.append(force)
+    if not curves:
         return
     if hamiltonian.kind is ProblemKind.THREE_IN_SPACE:
-        x = _radii(list(potentials.values()), extents)
+        x = _radii(curves, extents)
     elif hamiltonian.kind is ProblemKind.TWO_BODIES and len(extents):
         v = potentials[1, 2]
         reaches = extents[:, 0]
@@ -60,19 +65,22 @@ def draw(axes: Axes, result: ResultData, hamiltonian: Hamiltonian, extents: Arra
         levels = turning_points.segments(result, v, reaches, window)
         axes.add_collection(LineCollection(levels, color="0.4", linewidth=0.6))
     else:
-        window = _window_of_wells(hamiltonian, potentials, extents)
-        x = with_features(Ruler().points(window), list(potentials.values()))
+        window = _window_of_wells(hamiltonian, potentials, force, extents)
+        x = with_features(Ruler().points(window), curves)
 
-    for number, (name, v) in enumerate(_distinct(potentials, result.system.bodies)):
+    distinct = list(_distinct(potentials, result.system.bodies))
+    for number, (name, v) in enumerate(distinct):
         _draw_potential(axes, v, x, name, number)
+    if force:
+        _draw_potential(axes, force, x[x > 0], r"three-body force $W(\rho)$", len(distinct))
     for wall in _walls(hamiltonian):
         if x[0] <= wall <= x[-1]:
             axes.axvline(wall, color="k", linewidth=2)
 
     if hamiltonian.kind is ProblemKind.THREE_IN_SPACE:
-        _frame_the_poles(axes, hamiltonian, x)
+        _frame_the_poles(axes, hamiltonian, force, x)
     else:
-        _frame_the_wells(axes, result, hamiltonian, list(potentials.values()), x)
+        _frame_the_wells(axes, result, hamiltonian, curves, x)
     if hamiltonian.kind is not ProblemKind.TWO_BODIES:  # else there is just one potential
         axes.legend(frameon=False, fontsize=9)
 
@@ -83,14 +91,20 @@ def _label_panel(axes: Axes, result: ResultData, hamiltonian: Hamiltonian) -> No
     if result.system.external is not None:
         title = "Potentials"
         argument = f"$x_i$ or {argument}"
+    elif result.system.three_body_potential is not None:
+        title = "Potentials"
     elif result.system.bodies > 1:
         title = "Pair potentials"
     else:
         title = "Potential"
     if hamiltonian.space.centrifugal:
         title += ", with the centrifugal term"
+    label = coordinate_label(result, argument)
+    if result.system.three_body_potential is not None:
+        of_size = axis_label(result, r"$\rho$", "length")
+        label = f"{label} or {of_size}" if potentials_of(result.system) else of_size
     axes.set(
-        xlabel=coordinate_label(result, argument),
+        xlabel=label,
         ylabel=axis_label(result, "$V$", "energy"),
         title=title,
     )
@@ -102,6 +116,12 @@ def _potentials_by_pair(result: ResultData, hamiltonian: Hamiltonian) -> _Potent
     if hamiltonian.kind is ProblemKind.TWO_BODIES and pairs:
         pairs = [(1, 2)]  # even if given as 2-1, since the states are functions of x_1 - x_2
     return {(i, j): hamiltonian.pair_potentials[i - 1, j - 1] for i, j in pairs}
+
+
+def _three_body_force(hamiltonian: Hamiltonian) -> SurveyedPotential | None:
+    """Return W as a function of rho, which is the same for each triple, or None."""
+    forces = [term.w for term in hamiltonian.other_terms if isinstance(term, ThreeBodyForce)]
+    return forces[0] if forces else None
 
 
 def _distinct(potentials: _Potentials, particles: int) -> Iterator[tuple[str, SurveyedPotential]]:
@@ -189,12 +209,20 @@ def _axis_for_levels(
     return ruler, (max(left, space.low), min(right, space.high))
 
 
-def _window_of_wells(hamiltonian: Hamiltonian, potentials: _Potentials, extents: Array) -> Interval:
-    """Choose a window for potentials in which no levels are drawn. It holds that of each pair."""
+def _window_of_wells(
+    hamiltonian: Hamiltonian,
+    potentials: _Potentials,
+    force: SurveyedPotential | None,
+    extents: Array,
+) -> Interval:
+    """Choose a window for potentials in which no levels are drawn. It holds that of each term."""
     windows = [
         _window_of_pair(v, extents, jacobi.separation(hamiltonian.masses, i - 1, j - 1))
         for (i, j), v in potentials.items()
     ]
+    if force:  # rho is about as large as the separation of a pair
+        _, right = _window_of_pair(force, extents, jacobi.separation(hamiltonian.masses, 0, 1))
+        windows.append((0.0, right))
     return max(np.min(windows), hamiltonian.space.low), min(np.max(windows), hamiltonian.space.high)
 
 
@@ -213,16 +241,24 @@ def _window_of_pair(v: SurveyedPotential, extents: Array, form: Array) -> Interv
     return min(points), max(points)
 
 
-def _frame_the_poles(axes: Axes, hamiltonian: Hamiltonian, x: Array) -> None:
+def _frame_the_poles(
+    axes: Axes, hamiltonian: Hamiltonian, force: SurveyedPotential | None, x: Array
+) -> None:
     """Set the range of V for three bodies in space, so that no pole or core flattens the rest."""
     first_outside = int(_POLE_SHARE * len(x))
     bottoms = []
     outer_tops = []  # of each potential, away from r = 0 and beyond the bottom of its well
     tops = []
-    for pair in hamiltonian.interacting_pairs:
-        values = hamiltonian.pair_potentials[pair](x)
+    curves = [
+        (hamiltonian.pair_potentials[pair], pair in hamiltonian.pair_poles)
+        for pair in hamiltonian.interacting_pairs
+    ]
+    if force:
+        curves.append((force, _has_an_attractive_pole(force)))
+    for v, is_pole in curves:
+        values = v(x)
         outside = values[first_outside:]
-        bottoms.append(outside.min() if pair in hamiltonian.pair_poles else values.min())
+        bottoms.append(outside.min() if is_pole else values.min())
         outer_tops.append(outside[outside.argmin() :].max())
         tops.append(values.max())
     low = min(bottoms)
@@ -231,6 +267,11 @@ def _frame_the_poles(axes: Axes, hamiltonian: Hamiltonian, x: Array) -> None:
     if high > low:
         margin = _POLE_MARGIN * (high - low)
         axes.set_ylim(low - margin, high + margin)
+
+
+def _has_an_attractive_pole(v: SurveyedPotential) -> bool:
+    """Tell whether V at 0 lies far below its `minimum`, which is then a bound on its states."""
+    return bool(v(np.zeros(())) < v.minimum - v.scale)
 
 
 def _frame_the_wells(
@@ -264,7 +305,8 @@ def _bottom_of_wells(
 ) -> tuple[float, bool]:
     """Return the least V to show, arrows of contacts included, and whether that cuts a pole off."""
     if not hamiltonian.space.has_an_end:
-        return min(v.minimum - v.attraction for v in potentials), False
+        lowest = min(v.minimum - v.attraction for v in potentials)
+        return lowest, any(map(_has_an_attractive_pole, potentials))
     v = potentials[0]
     lowest_drawn = v(x).min() - v.attraction
     if len(result.energies):

@@ -7,6 +7,8 @@ Both distances from the hub share one line of nodes. For each pair, that line mu
                 sqrt(kappa of the heavier spoke against the other two / kappa of the pair);
     the tail    the slow decay of a weakly bound state, as one particle leaves the other two.
 
+A three-body force asks for the steps that resolve it too, as far out as it is felt.
+
 The first grid aims at a relative error of exp(-exponent). The growth is that of a `SinhMap`: about
 the share by which each step is longer than the one before it.
 """
@@ -23,6 +25,7 @@ from softiga._errors import MAX_STATES
 from softiga._methods.grid_refinement import first_exponent
 from softiga._methods.sector_search import check_memory
 from softiga._model.hamiltonian import Hamiltonian
+from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._types import Array
 
 # These were fitted to the named shapes at mass ratios from 1 to 1000, as those of `sinh_map` were.
@@ -107,6 +110,9 @@ def initial_mesh(goal: Goal, hub: Hub) -> tuple[SinhMap, float]:
     else:
         second = _resolution(goal, other, one, hub.centre, exponent)
 
+    for term in goal.hamiltonian.other_terms:
+        first = _with_force(first, term.profiles[hub.spokes], goal, hub, exponent)
+
     near = SinhMap.within(
         np.concatenate([first.distances, second.distances]),
         np.concatenate([first.steps, second.steps]),
@@ -145,9 +151,7 @@ def _resolution(
     # classical one and the inverse of the width.
     spread = math.sqrt(waves.max() / max(pair_size, well_radius))
     well_steps = needed_steps(sizes, waves, spread, exponent)
-    free_wave = math.sqrt(binding / heavy_kappa) * (
-        _HEAVY_WAVES + _HEAVY_TAIL * math.sqrt(exponent)
-    )
+    free_wave = _free_wave(binding, heavy_kappa, exponent)
 
     angle = math.sqrt(heavy_kappa / kappa)
     # V is felt where |V - limit| x^2 / kappa is not small; at 1/4, a tail begins to bind.
@@ -163,6 +167,45 @@ def _resolution(
         length=max(_LEAST_LENGTH * quiet, well_radius + _tail_length(goal, light_kappa, exponent)),
         levels=phase / math.pi,
         angle=angle,
+    )
+
+
+def _free_wave(gain: float, kappa: float, exponent: float) -> float:
+    """Return the wave number that the nodes must hold, for a spoke that gains about this energy."""
+    return math.sqrt(gain / kappa) * (_HEAVY_WAVES + _HEAVY_TAIL * math.sqrt(exponent))
+
+
+def _with_force(
+    needs: _ChannelResolution, v: SurveyedPotential, goal: Goal, hub: Hub, exponent: float
+) -> _ChannelResolution:
+    """Add to the needs of a channel those of a three-body force, whose profile is v.
+
+    Its waves are those of the heavier spoke. A feature at the distance x counts on all of [0, x],
+    since the other spoke may make up the rest of that distance.
+    """
+    hamiltonian = goal.hamiltonian
+    pairs = [hamiltonian.pair_potentials[i, hub.centre] for i in hub.spokes]
+    x, values, sizes = (each[v.outline.x >= 0] for each in v.outline)
+    distances = x + sum(abs(pair.center) for pair in pairs)
+    deviations = np.abs(values - v.limits[0])
+    heavy_kappa, light_kappa = sorted(
+        hamiltonian.kinetic.kappa_of_group(frozenset({i})) for i in hub.spokes
+    )
+
+    waves = wkb.wave_numbers(v.limits[0], values, heavy_kappa)
+    spread = math.sqrt((waves.max() + 1 / v.unit) / v.unit)
+    steps = np.minimum.accumulate(needed_steps(sizes, waves, spread, exponent)[::-1])[::-1]
+    gain = goal.thresholds.scale + v.limits[0] - v.minimum
+    steps[0] = min(steps[0], math.pi / _free_wave(gain, heavy_kappa, exponent))
+    is_felt = deviations * x**2 > FELT_STRENGTH * heavy_kappa
+    quiet = max(needs.quiet, distances[is_felt].max(initial=0))
+    well_radius = distances[deviations > goal.thresholds.scale].max(initial=0)
+    reach = well_radius + _tail_length(goal, light_kappa, exponent)
+    return needs._replace(
+        distances=np.append(needs.distances, distances),
+        steps=np.append(needs.steps, steps),
+        quiet=quiet,
+        length=max(needs.length, _LEAST_LENGTH * quiet, reach),
     )
 
 

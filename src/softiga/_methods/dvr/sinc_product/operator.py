@@ -20,7 +20,7 @@ With E_s for that of spoke s, and T for the kinetic energy,
 
 where each V_s is counted from its value far out, and `limit` is the sum of those two values. For
 identical particles the two terms are equal, so one embedding, which is sqrt(2) times as large,
-stands for both.
+stands for both. A three-body force adds the term of `coupling`.
 """
 
 import math
@@ -34,6 +34,7 @@ from softiga._adaptive.interface import NO_STATISTICS
 from softiga._methods.sector_search import DiagonalKinetic
 from softiga._types import Array
 
+from .coupling import Coupling
 from .spoke import END_NODES, Spoke, threshold
 
 # A block of more numbers than this is quicker in parts, which stay in the processor's cache.
@@ -172,11 +173,20 @@ class HubSector(DiagonalKinetic):
         size: the number of unknowns.
     """
 
-    def __init__(self, spokes: Sequence[Spoke], limit: float, parity: int, exchange: int) -> None:
+    def __init__(
+        self,
+        spokes: Sequence[Spoke],
+        limit: float,
+        parity: int,
+        exchange: int,
+        coupling: Coupling | None = None,
+    ) -> None:
         """Take two spokes with exchange = 0, or else one that stands for both.
 
-        `limit` is the energy at which all three particles are free and at rest.
+        `limit` is the energy at which all three particles are free and at rest, and `coupling` is
+        any three-body force.
         """
+        self._coupling = coupling
         self._spokes = spokes
         self._limit = limit
         self._exchange = exchange
@@ -218,7 +228,12 @@ class HubSector(DiagonalKinetic):
         images = self._diagonal * block
         for rows in self._batches(len(block)):
             for spoke, embedding in self._terms:
-                images[rows] += embedding.collect(spoke.potential @ embedding.spread(block[rows]))
+                arrays = embedding.spread(block[rows])
+                potential = spoke.potential @ arrays
+                if self._coupling and embedding is self._embeddings[0]:
+                    # The embedding of identical spokes counts a term twice.
+                    potential += self._coupling.apply(arrays) / (2 if self._exchange else 1)
+                images[rows] += embedding.collect(potential)
         return images
 
     def preconditioner(self, energies: Array) -> Callable[[Array], Array]:

@@ -22,8 +22,10 @@ from softiga._methods.dvr.wave_functions import DEGREE, GridWaveFunctions, Nodal
 from softiga._methods.grid_refinement import LONGEST_SINC_MOVE, ROUND_OFF, node_factor
 from softiga._methods.sector_search import SectorSearch, SectorStates, merged
 from softiga._model.coordinates import jacobi
+from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._types import Array, ParallelMap
 
+from .coupling import Coupling, force_at_nodes
 from .initial_mesh import Hub, check_nodes
 from .operator import HubSector
 from .spoke import Spoke, threshold
@@ -61,8 +63,13 @@ class HubSolution:
         nodes = spacing.nodes_to(length)
         check_nodes(nodes)
         self._axis = MomentumAxis(spacing, nodes)
+        hamiltonian = goal.hamiltonian
+        self._force = None
+        if hamiltonian.other_terms:
+            self._force = force_at_nodes(hamiltonian, hub, self._axis)
         self._spokes = self._make_spokes()
-        free_energy = sum(goal.hamiltonian.pair_limit(i, hub.centre) for i in hub.spokes)
+        free_energy = sum(hamiltonian.pair_limit(i, hub.centre) for i in hub.spokes)
+        free_energy += sum(term.least_limit for term in hamiltonian.other_terms)
         self._sectors = self._make_sectors(free_energy)
 
         most_shift = _MOST_THRESHOLD_SHIFT if coarser else _MOST_FIRST_THRESHOLD_SHIFT
@@ -95,7 +102,11 @@ class HubSolution:
         hamiltonian = self._goal.hamiltonian
         centre = self._hub.centre
         masses = [hamiltonian.masses[i] for i in (own, other, centre)]
-        return Spoke(self._axis, hamiltonian.pair_potentials[own, centre], masses, hamiltonian.even)
+        v = hamiltonian.pair_potentials[own, centre]
+        if self._force is None:
+            return Spoke(self._axis, v, masses, hamiltonian.even)
+        depths = -self._force.min(axis=self._hub.spokes.index(other), initial=0)
+        return Spoke(self._axis, v, masses, hamiltonian.even, depths)
 
     def _make_sectors(self, free_energy: float) -> list[HubSector]:
         """Return the sectors that the statistics allows, with the likely lowest first.
@@ -109,11 +120,16 @@ class HubSolution:
         else:
             exchanges = [hamiltonian.exchange]
         hub_parities = [1, -1] if hamiltonian.even else [0]  # -1 puts a zero in the hub's motion
+        couplings = {}
+        if self._force is not None:
+            couplings = {sign: Coupling(self._axis, self._force, sign) for sign in hub_parities}
         sectors = []
         for hub_parity in hub_parities:
             for exchange in exchanges:
                 parity = hub_parity * exchange if exchange else hub_parity
-                sectors.append(HubSector(self._spokes, free_energy, parity, exchange))
+                sectors.append(
+                    HubSector(self._spokes, free_energy, parity, exchange, couplings.get(parity))
+                )
         return sectors
 
     def _checked_cutoff(self, free_energy: float, most_shift: float) -> float:
@@ -145,10 +161,14 @@ class HubSolution:
         ]
         mesh, densities = np.concatenate(indicators)[self._order].T
         for spoke in self._spokes:
-            mesh = mesh + self._aliasing(spoke)
+            mesh = mesh + self._aliasing(spoke.v, spoke.v.center)
+        for term in self._goal.hamiltonian.other_terms:
+            profile = term.profiles[self._hub.spokes]  # it serves for the two spokes too
+            for spoke in self._spokes:
+                mesh = mesh + self._aliasing(profile, spoke.v.center)
         return ErrorTerms(mesh, self._box_edge_costs(densities), self._round_off())
 
-    def _aliasing(self, spoke: Spoke) -> Array:
+    def _aliasing(self, v: SurveyedPotential, centre: float) -> Array:
         """Estimate what the part of a potential that the nodes miss may do to each energy.
 
         That is the integral of the missed |V|, times the peak of the density of the distance. The
@@ -156,8 +176,8 @@ class HubSolution:
         the kinetic energy T. It raises `Unresolved` if the missed part could bind a state.
         """
         axis = self._axis
-        t, missed = aliasing_error(spoke.v, axis.spacing, spoke.v.center, -axis.n, axis.n)
-        if not spoke.v.is_named_shape:
+        t, missed = aliasing_error(v, axis.spacing, centre, -axis.n, axis.n)
+        if not v.is_named_shape:
             x, _ = axis.spacing(t)
             check_nothing_hides(missed, x, self._kappa)
         return missed.sum() * np.sqrt(self.states.kinetic / self._kappa)
@@ -179,7 +199,7 @@ class HubSolution:
         Besides the terms of the energy, the depth of a potential counts. It counts for more if the
         well lies many of its widths off the origin, since the nodes are rounded there.
         """
-        potentials = [spoke.v for spoke in self._spokes]
+        potentials = [v for _, v in self._goal.hamiltonian.profiles]
         depth = max((1 + abs(v.center) / v.unit) * v.scale for v in potentials)
         return ROUND_OFF * (2 * self.states.kinetic + np.abs(self.states.potential) + depth)
 

@@ -51,9 +51,17 @@ class Spoke:
     """
 
     def __init__(
-        self, axis: MomentumAxis, v: SurveyedPotential, masses: Sequence[float], even: bool
+        self,
+        axis: MomentumAxis,
+        v: SurveyedPotential,
+        masses: Sequence[float],
+        even: bool,
+        further_depths: Array | float = 0.0,
     ) -> None:
-        """Take the masses of this particle, the other one and the hub, in that order."""
+        """Take the masses of this particle, the other one and the hub, in that order.
+
+        `further_depths` is the most by which a three-body force attracts, at each node.
+        """
         self.v = v
         w, w_other, w_hub = (0.5 / mass for mass in masses)
         kappa = w + w_hub
@@ -64,7 +72,7 @@ class Spoke:
 
         waves = axis.real_waves if even else axis.waves
         fine = axis.fine @ waves
-        self.potential = _potential_matrix(axis, v, waves, fine)
+        self.potential = _potential_matrix(axis, v, waves, fine, further_depths)
 
         self.ground, pair = self._bound_pair(axis, kappa, even)
         phases = boost * axis.x[:, np.newaxis] * q
@@ -94,14 +102,21 @@ class Spoke:
         return energy, vector
 
 
-def _potential_matrix(axis: MomentumAxis, v: SurveyedPotential, waves: Array, fine: Array) -> Array:
+def _potential_matrix(
+    axis: MomentumAxis,
+    v: SurveyedPotential,
+    waves: Array,
+    fine: Array,
+    further_depths: Array | float,
+) -> Array:
     """Return the matrix of V less its limit, with the repulsion of the shortest waves added.
 
     The basis is the columns of `waves`, and `fine` has the part of their values that is nearly too
     fine for the grid. All three matrices have the shape (2 n, 2 n).
     """
     values = (v(v.center + axis.x) - v.limits[0])[:, np.newaxis]
-    repulsion = _GHOST_REPULSION * np.abs(values) * axis.steps[:, np.newaxis]
+    depths = np.abs(values) + np.reshape(further_depths, (-1, 1))
+    repulsion = _GHOST_REPULSION * depths * axis.steps[:, np.newaxis]
     return waves.conj().T @ (values * waves) + fine.conj().T @ (repulsion * fine)
 
 

@@ -24,9 +24,10 @@ from softiga._linalg.tensor_products import along
 from softiga._model.coordinates.orderings import Partition, Partitions, PatchLayout
 from softiga._model.terms.pair import PairPotential
 from softiga._model.terms.term import PotentialTerm
+from softiga._model.terms.three_body import ThreeBodyForce
 from softiga._types import Array, Pair
 
-from .sampled_potential import sampled
+from .sampled_potential import sampled, sampled_force
 
 # The axis of each kind of ray. Rays that a symmetry maps onto each other are of one kind.
 Axes = Mapping[Partition, LobattoAxis]
@@ -54,6 +55,7 @@ class OrderingPatch:
         self.kappa = layout.kappa(partitions)
         self.contacts = [self._contact(a) for a in range(len(self.gaps))]
         self._pair_potentials: dict[Pair, Array] = {}
+        self._forces: dict[ThreeBodyForce, Array] = {}
 
     def _contact(self, a: int) -> float:
         """Return -g / (2 w_0), which stands for -g delta(t_a) at the first node, of weight w_0.
@@ -80,13 +82,16 @@ class OrderingPatch:
 
         Each array has length 1 along the gaps to the right of its particle.
         """
-        t = self.spread([axis.nodes for axis in self.axes])
+        return self._positions_at(dict(enumerate(self.spread([axis.nodes for axis in self.axes]))))
+
+    def _positions_at(self, gaps: Mapping[int, Array]) -> list[Array]:
+        """Return each x_i, from arrays t_a that broadcast. A gap that is left out is 0."""
         positions = []
         for i, place in enumerate(self.layout.hamiltonian.origin):
-            x = np.full((1,) * len(t), place)
-            for a, partition in enumerate(self.partitions):
-                if i in partition:
-                    x = x + t[a]
+            x = np.full((1,) * len(gaps), place)
+            for a, t in gaps.items():
+                if i in self.partitions[a]:
+                    x = x + t
             positions.append(x)
         return positions
 
@@ -101,14 +106,33 @@ class OrderingPatch:
     def sampled_term(self, term: PotentialTerm) -> Array:
         """Return a term of V at the nodes, without contacts, in an array that broadcasts to them.
 
-        A pair's steps and kinks are averaged. Any other term is taken by its plain values.
+        The steps of pairs and triples are averaged. Any other term is taken by its plain values.
         """
         if isinstance(term, PairPotential):
             i, j = term.particles
             is_i_to_the_right = i in self.partitions[self.gaps_within((i, j))[0]]
             return self.pair_potential(i, j) if is_i_to_the_right else self.pair_potential(j, i)
+        if isinstance(term, ThreeBodyForce):
+            return self._three_body_force(term)
         positions = self.positions()
         return term.at(lambda i, j: positions[i] - positions[j])
+
+    def _three_body_force(self, force: ThreeBodyForce) -> Array:
+        """Return W(rho) at the nodes, with length 1 along a gap that lies outside its triple."""
+        if force not in self._forces:
+            between = self.gaps_within(force.particles)
+
+            def size_at(gaps: Sequence[Array]) -> Array:
+                """Return rho at these values of the gaps within the triple."""
+                positions = self._positions_at(dict(zip(between, gaps, strict=True)))
+                return force.size_at(lambda i, j: positions[i] - positions[j])
+
+            kappa = min(self.kappa[a, a] for a in between)
+            spread = float(np.ptp(self.layout.hamiltonian.origin[list(force.particles)]))
+            values = sampled_force(force.w, kappa, size_at, spread, [self.axes[a] for a in between])
+            shape = [size if a in between else 1 for a, size in enumerate(self.shape)]
+            self._forces[force] = values.reshape(shape)
+        return self._forces[force]
 
     def pair_potential(self, i: int, j: int) -> Array:
         """Return V_ij(x_i - x_j) at the nodes, for i to the right of j, and keep it for next time.

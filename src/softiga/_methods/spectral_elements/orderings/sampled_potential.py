@@ -11,15 +11,18 @@ Lagrange functions change sign, so such a mean overshoots by a share of what is 
 harmless only while it is less than kappa (pi / h)^2, the kinetic energy of the shortest wave. A
 taller step therefore keeps its values at the nodes. So does the smooth rest, which in a trap rises
 without bound. Throughout, kappa = 1 / (2 mu) is that of the pair.
+
+A three-body force W(rho) is treated alike, except that its kinks keep their values at the nodes.
 """
 
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from softiga._bases.lobatto import LobattoAxis
+from softiga._methods.spectral_elements.spherical_steps import FineRule, share_within
 from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._quadrature import gauss_rule
 from softiga._types import Array
@@ -60,9 +63,7 @@ def sampled(
     Low steps and kinks are averaged, and very tall barriers are cut off.
     """
     x = offset + reduce(np.add.outer, [axis.nodes for axis in axes])
-    least_spacing = min(axis.nodes[1] for axis in axes)
-    ceiling = v.minimum + v.scale + _TALLEST_BARRIER * kappa / least_spacing**2
-    values = np.minimum(v(x), ceiling)
+    values = np.minimum(v(x), _ceiling(v, kappa, axes))
     crossed = (v.breakpoints > offset) & (v.breakpoints < x.max())
     if not crossed.any():
         return values
@@ -76,12 +77,64 @@ def sampled(
     if not tall.all():
         low_breaks = _Breaks(places[~tall], steps[~tall], kinks[~tall])
         values += _lagrange_means(low_breaks, offset, axes) - low_breaks(x)
-    for place, step, height in zip(places, steps, _TALLEST_STEP * wave_energies, strict=True):
-        if abs(step) > height:
-            barrier = _barrier_behind(v, place, step, height)
-            behind = (x >= barrier.start) & (x <= barrier.end)
-            values[behind] = np.minimum(values[behind], barrier.cap)
+    for place, step, wave_energy in zip(places, steps, wave_energies, strict=True):
+        _cut_off_tall_step(values, x, v, place, step, wave_energy)
     return values
+
+
+def sampled_force(
+    w: SurveyedPotential,
+    kappa: float,
+    size_at: Callable[[Sequence[Array]], Array],
+    spread: float,
+    axes: Sequence[LobattoAxis],
+) -> Array:
+    """Return W(rho) at the nodes, with low steps averaged and very tall barriers cut off.
+
+    Args:
+        w: W.
+        kappa: the least weight of -d^2/dt^2 along the axes.
+        size_at: gives rho, from an array of t for each axis.
+        spread: the greatest distance within the triple at t = 0.
+        axes: those of the gaps within the triple. The result has one index for each.
+    """
+    rho = size_at(np.meshgrid(*(axis.nodes for axis in axes), indexing="ij", sparse=True))
+    values = np.minimum(w(rho), _ceiling(w, kappa, axes))
+    is_step = w.step_heights != 0
+    radii = w.breakpoints[is_step]
+    wave_energies = kappa * (np.pi / _spacings(axes, radii)) ** 2
+    for radius, step, wave_energy in zip(
+        radii, w.step_heights[is_step], wave_energies, strict=True
+    ):
+        if abs(step) > wave_energy:
+            _cut_off_tall_step(values, rho, w, radius, step, wave_energy)
+            continue
+        rules = [FineRule.on(axis.nodes, radius + spread, partial(_means, axis)) for axis in axes]
+        shares = share_within(radius, size_at, rules, range(len(axes)))
+        values += step * (np.where(rho < radius, 1.0, 0.0) - shares)
+    return values
+
+
+def _means(axis: LobattoAxis, t: Array, weighted: Array) -> Array:
+    """Average functions against each node's Lagrange function, from their weighted values at t."""
+    return weighted @ axis.interpolation(t) / axis.weights
+
+
+def _ceiling(v: SurveyedPotential, kappa: float, axes: Sequence[LobattoAxis]) -> float:
+    """Return the height at which any barrier of V is cut off on these axes."""
+    least_spacing = min(axis.nodes[1] for axis in axes)
+    return float(v.minimum + v.scale + _TALLEST_BARRIER * kappa / least_spacing**2)
+
+
+def _cut_off_tall_step(
+    values: Array, x: Array, v: SurveyedPotential, place: float, step: float, wave_energy: float
+) -> None:
+    """Lower the values of V(x) behind a step in place, if it is far above the shortest wave."""
+    height = _TALLEST_STEP * wave_energy
+    if abs(step) > height:
+        barrier = _barrier_behind(v, place, step, height)
+        behind = (x >= barrier.start) & (x <= barrier.end)
+        values[behind] = np.minimum(values[behind], barrier.cap)
 
 
 def _spacings(axes: Sequence[LobattoAxis], t: Array) -> Array:

@@ -1,24 +1,28 @@
 """The potential energy is a diagonal matrix, whose entries are the sum of the terms at each node.
 
-A pair's potential V(r) is changed in two ways. Both depend on the kinetic energy of the shortest
-wave that the grid holds, kappa (pi / h)^2, where h is the spacing of the nodes and kappa is
-1 / (2 mu) for the pair's reduced mass mu.
+A pair's potential V(r) is changed in two ways, and so is a three-body force. Both depend on the
+kinetic energy of the shortest wave that the grid holds, kappa (pi / h)^2, where h is the spacing of
+the nodes and kappa is 1 / (2 mu) for the pair's reduced mass mu.
 
 - A step that is no higher than that is averaged against each node's Lagrange polynomial, since the
   nodes alone would place it only to within their spacing.
 - A barrier is cut off at a multiple of it, counted from the greatest V that the states can reach.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from softiga._bases.radau import AngleAxis, Element, RadauAxis
+from softiga._methods.spectral_elements.spherical_steps import FineRule, share_within
+from softiga._model.terms.three_body import ThreeBodyForce
 from softiga._model.thresholds import Thresholds
 from softiga._quadrature import gauss_rule
 from softiga._types import Array, Pair
 
+from .coordinates import Perimetric
 from .grid import Nodes
 from .initial_mesh import TriangleAxis
 
@@ -60,7 +64,10 @@ class NodalPotential:
         """
         total = np.zeros(nodes.shape)
         for term in self._hamiltonian.other_terms:
-            total += term.at(nodes.distance)
+            if isinstance(term, ThreeBodyForce):
+                total += self._three_body_force(nodes, term, tallest)
+            else:
+                total += term.at(nodes.distance)
         for pair in self._hamiltonian.interacting_pairs:
             if pair == self._held:
                 total += self._hamiltonian.pair_potentials[pair].minimum
@@ -86,6 +93,34 @@ class NodalPotential:
         multiple = min(tallest, _TALLEST_STEP) if is_tall.any() else tallest
         ceiling = v.minimum + self._headroom + multiple * self._shortest_wave_energy(nodes, pair, r)
         return np.minimum(values, ceiling)
+
+    def _three_body_force(
+        self, nodes: Nodes[TriangleAxis | Element], force: ThreeBodyForce, tallest: float
+    ) -> Array:
+        """Return W(rho) at the nodes, with low steps averaged and barriers cut off."""
+
+        def shortest_wave_energy(rho: Array) -> Array:
+            """Return the least that any pair has at the distances rho."""
+            pairs = itertools.combinations(force.particles, 2)
+            return np.min([self._shortest_wave_energy(nodes, pair, rho) for pair in pairs], axis=0)
+
+        w = force.w
+        rho = force.size_at(nodes.distance)
+        values = w(rho)
+
+        heights = w.step_heights
+        is_tall = np.abs(heights) > shortest_wave_energy(w.breakpoints)
+        is_averaged = ~is_tall & (heights != 0)
+        for radius, height in zip(w.breakpoints[is_averaged], heights[is_averaged], strict=True):
+            sampled_share = np.where(rho < radius, 1.0, 0.0)
+            values = values + height * (sampled_share - _share_of_size(nodes, force, radius))
+
+        multiple = min(tallest, _TALLEST_STEP) if is_tall.any() else tallest
+        reached = w.minimum + self._headroom
+        is_higher = values > reached
+        ceilings = reached + multiple * shortest_wave_energy(rho[is_higher])
+        values[is_higher] = np.minimum(values[is_higher], ceilings)
+        return values
 
     def _shortest_wave_energy(
         self, nodes: Nodes[TriangleAxis | Element], pair: Pair, r: Array
@@ -119,6 +154,28 @@ def _share_within(nodes: Nodes[TriangleAxis | Element], pair: Pair, distance: fl
     first, second = (nodes.lines[a] for a in axes)
     assert not isinstance(first, AngleAxis) and not isinstance(second, AngleAxis)
     return np.expand_dims(_share_in_corner(first, second, distance), nodes.chart.valley(pair))
+
+
+def _share_of_size(
+    nodes: Nodes[TriangleAxis | Element], force: ThreeBodyForce, radius: float
+) -> Array:
+    """Return the share of each node's weight in which rho < radius, in the shape of the grid."""
+
+    def size_at(t: Sequence[Array]) -> Array:
+        """Return rho at the chart's coordinates t."""
+        x = nodes.chart.perimetric(t)
+        return force.size_at(lambda i, j: x[i] + x[j])
+
+    rules = []
+    for line in nodes.lines:
+        if isinstance(line, AngleAxis):  # rho hardly depends on it, so its own nodes will do
+            rules.append(FineRule(line.nodes, np.eye(len(line.nodes))))
+            continue
+        start = line.start if isinstance(line, Element) else 0.0
+        rules.append(FineRule.on(np.append(start, line.nodes), radius, line.means))
+    # In spheroidal coordinates, only the last axis adds its t to the distances.
+    straight_axes = (0, 1, 2) if isinstance(nodes.chart, Perimetric) else (2,)
+    return share_within(radius, size_at, rules, straight_axes)
 
 
 def _share_in_corner(
