@@ -27,6 +27,10 @@ _RINGS_AT_A_TIME = 200  # it bounds the memory, as each arc of a ring takes up t
 # These are the vertices of the unit square in turn, and the sides from each to the next.
 _VERTICES = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 _SIDES = np.roll(_VERTICES, -1, axis=0) - _VERTICES
+# If a circle touches the line of a side within this share of its length from it, a root in G lies
+# just inside the next ring. So that is cut, at this share of the way to the farthest vertex.
+_NEARLY_TOUCHING = 0.5
+_FIRST_RING = 0.03
 _ROUND_OFF = 1e-14  # of an element's greatest rho; radii that are so near are the same
 
 
@@ -65,14 +69,18 @@ class _Elements(NamedTuple):
         return np.asarray(((s > 0) & (s < 1)).all(axis=2))
 
     def radii(self) -> Array:
-        """Return rho at the vertices and at the nearest point of each side, and the least rho.
+        """Return the radii that cut each into rings, in no order and in shape (elements, 13).
 
-        Between these the circles meet the same sides. The shape is (elements, 9).
+        They are those of the vertices, of the nearest point of each side and just past it, and the
+        least of all.
         """
         vertices, edges = self.vertices, self.edges
-        shares = np.clip(-np.vecdot(vertices, edges) / np.vecdot(edges, edges), 0, 1)
-        nearest = vertices + shares[..., np.newaxis] * edges
-        radii = np.linalg.norm(np.concatenate([vertices, nearest], axis=1), axis=2)
+        at_vertices = np.linalg.norm(vertices, axis=2)
+        feet = -np.vecdot(vertices, edges) / np.vecdot(edges, edges)  # in shares of each side
+        nearest = np.linalg.norm(vertices + np.clip(feet, 0, 1)[..., np.newaxis] * edges, axis=2)
+        shares = np.where(np.abs(feet - 0.5) < 0.5 + _NEARLY_TOUCHING, _FIRST_RING, 0.0)
+        just_past = nearest + shares * (at_vertices.max(axis=1, keepdims=True) - nearest)
+        radii = np.hstack([at_vertices, nearest, just_past])
         holds_centre = self.holds(np.zeros((len(radii), 1, 2)))
         return np.hstack([radii, np.where(holds_centre, 0, radii.min(axis=1, keepdims=True))])
 

@@ -22,6 +22,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -144,8 +145,8 @@ def three_body_forces(bodies: Bodies, potential: Potential) -> list[ThreeBodyFor
     """Survey W, and return its term for each triple of particles. A trap belongs to none."""
     kappa = kappa_for_survey(bodies)
     with naming_the_force():
-        if _is_a_smooth_shape(potential):
-            assert isinstance(potential, Shape)
+        # In space the grids need the energy scale of the low states, which only sampling finds.
+        if bodies.space.dimension == 1 and _is_a_smooth_shape(potential):
             w = survey(potential, kappa)
             profile = survey(replace(potential, width=STRETCH * potential.width), kappa)
         else:
@@ -154,7 +155,7 @@ def three_body_forces(bodies: Bodies, potential: Potential) -> list[ThreeBodyFor
     return [ThreeBodyForce(triple, w, profile) for triple in triples]
 
 
-def _is_a_smooth_shape(potential: Potential) -> bool:
+def _is_a_smooth_shape(potential: Potential) -> TypeGuard[Shape]:
     """Tell whether W is a named shape that is smooth and even, and so needs no sampling."""
     if not isinstance(potential, Shape) or potential.center:
         return False

@@ -17,8 +17,11 @@ import numpy as np
 
 from softiga._adaptive.box_edge import BOX_EDGE_ZONE
 from softiga._bases.lobatto import LobattoAxis
+from softiga._linalg.tensor_products import along
 from softiga._model.coordinates.orderings import Partition
 from softiga._model.terms.pair import PairPotential
+from softiga._model.terms.three_body import ThreeBodyForce
+from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._quadrature import gauss_rule
 from softiga._types import Array
 
@@ -34,6 +37,9 @@ _TRIAL_DEGREE_SHARE = 0.75
 # A new map scale must lose less than this share of what the present one does. The trial is only a
 # guide to the next grid, so a small gain is not worth a change.
 _CLEARLY_BETTER = 0.25
+# The degree of the rule that checks a rough three-body force, over that of the nodes. A higher one
+# would be nearer to the exact integral, and take longer.
+_FINER = 1.5
 
 PatchStates = Mapping[OrderingPatch, Sequence[Array]]  # on each patch, the array of each state
 Bindings = Mapping[Partition, Array]  # for each kind of ray, the binding of each state
@@ -55,6 +61,7 @@ def mesh_errors(states: PatchStates, bindings: Bindings) -> dict[Partition, Arra
         for a, partition in enumerate(patch.partitions):
             kind = patch.layout.kinds[partition]
             aliasing_matrices = _aliasing_matrices(patch, a)
+            errors[kind] += _errors_of_rough_forces(patch, a, arrays)
             for n, u in enumerate(arrays):
                 if u.shape[a] == 1:
                     continue
@@ -85,24 +92,19 @@ def _aliasing_matrices(patch: OrderingPatch, a: int) -> list[Array]:
 
     Each matrix has the shape (nodes, nodes). It is the integral of V against two basis functions,
     less the diagonal matrix that the grid uses for V. A term of more than two particles is judged
-    by its profile in the separation of these two.
+    by its profile in the separation of these two, unless it has a step: each fibre meets that at
+    another place, or not at all.
     """
     hamiltonian = patch.layout.hamiltonian
     axis = patch.axes[a]
     i, j = patch.gaps[a]
     offset = hamiltonian.origin[i] - hamiltonian.origin[j]
-    spacing = axis.spacing(np.array(axis.map_scale))
-    shortest_wave_energy = patch.kappa[a, a] * (np.pi / spacing) ** 2
     matrices = []
     for term in hamiltonian.terms:
         v = term.profiles.get((i, j))
-        if v is None:
+        if v is None or (isinstance(term, ThreeBodyForce) and v.has_steps):
             continue
-        # Higher up a barrier than the shortest wave can climb, a state is only the ripple between
-        # nodes. So V is cut off there.
-        cap = v.minimum + shortest_wave_energy
-        # A constant in V causes no error, but would show here as the error of the mass matrix.
-        base = min(v.limits) if min(v.limits) < cap else v.minimum
+        base, cap = _base_and_cap(v, patch, a)
         t, weights = quadrature_for(v, offset, axis)
         functions = axis.interpolation(t) / axis.roots
         exact = functions.T * (weights * (np.minimum(v(offset + t), cap) - base)) @ functions
@@ -112,6 +114,42 @@ def _aliasing_matrices(patch: OrderingPatch, a: int) -> list[Array]:
             at_nodes = v(offset + axis.nodes)
         matrices.append(exact - np.diag(np.minimum(at_nodes, cap) - base))
     return matrices
+
+
+def _base_and_cap(v: SurveyedPotential, patch: OrderingPatch, a: int) -> tuple[float, float]:
+    """Return the value from which V counts along gap a, and that at which it is cut off.
+
+    A constant in V causes no error, but would show as the error of the mass matrix. And higher up a
+    barrier than the shortest wave can climb, a state is only the ripple between nodes.
+    """
+    axis = patch.axes[a]
+    spacing = axis.spacing(np.array(axis.map_scale))
+    cap = v.minimum + patch.kappa[a, a] * (np.pi / spacing) ** 2
+    base = min(v.limits) if min(v.limits) < cap else v.minimum
+    return base, cap
+
+
+def _errors_of_rough_forces(patch: OrderingPatch, a: int, arrays: Sequence[Array]) -> Array:
+    """Return for each state how much a finer rule along gap a changes the <W> that are not smooth.
+
+    Their steps, kinks and seams curve across the fibres, and their profiles show no cusp.
+    """
+    errors = np.zeros(len(arrays))
+    for term in patch.layout.hamiltonian.other_terms:
+        between = patch.gaps_within(term.particles)
+        if not isinstance(term, ThreeBodyForce) or term.is_smooth or a not in between:
+            continue
+        axes = list(patch.axes)
+        axes[a] = axes[a].times(_FINER)
+        to_finer = axes[a].transfer_from(patch.axes[a])
+        base, cap = _base_and_cap(term.w, patch, a)
+        at_nodes = np.minimum(patch.sampled_term(term), cap) - base
+        at_finer_nodes = np.minimum(patch.force_on(term, axes), cap) - base
+        for n, u in enumerate(arrays):
+            if all(u.shape[gap] > 1 for gap in between):  # else a channel has parted the triple
+                finer_mean = np.sum(at_finer_nodes * along(to_finer, u, a) ** 2)
+                errors[n] += abs(finer_mean - np.sum(at_nodes * u**2))
+    return errors
 
 
 def better_map_scales(states: PatchStates, bindings: Bindings) -> dict[Partition, float]:

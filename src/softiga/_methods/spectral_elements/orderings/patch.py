@@ -113,26 +113,25 @@ class OrderingPatch:
             is_i_to_the_right = i in self.partitions[self.gaps_within((i, j))[0]]
             return self.pair_potential(i, j) if is_i_to_the_right else self.pair_potential(j, i)
         if isinstance(term, ThreeBodyForce):
-            return self._three_body_force(term)
+            if term not in self._forces:
+                self._forces[term] = self.force_on(term, self.axes)
+            return self._forces[term]
         positions = self.positions()
         return term.at(lambda i, j: positions[i] - positions[j])
 
-    def _three_body_force(self, force: ThreeBodyForce) -> Array:
-        """Return W(rho) at the nodes, with length 1 along a gap that lies outside its triple."""
-        if force not in self._forces:
-            between = self.gaps_within(force.particles)
+    def force_on(self, force: ThreeBodyForce, axes: Sequence[LobattoAxis]) -> Array:
+        """Return W(rho) at the nodes of any three axes, with length 1 outside the triple."""
+        between = self.gaps_within(force.particles)
 
-            def size_at(gaps: Sequence[Array]) -> Array:
-                """Return rho at these values of the gaps within the triple."""
-                positions = self._positions_at(dict(zip(between, gaps, strict=True)))
-                return force.size_at(lambda i, j: positions[i] - positions[j])
+        def size_at(gaps: Sequence[Array]) -> Array:
+            """Return rho at these values of the gaps within the triple."""
+            positions = self._positions_at(dict(zip(between, gaps, strict=True)))
+            return force.size_at(lambda i, j: positions[i] - positions[j])
 
-            kappa = min(self.kappa[a, a] for a in between)
-            spread = float(np.ptp(self.layout.hamiltonian.origin[list(force.particles)]))
-            values = sampled_force(force.w, kappa, size_at, spread, [self.axes[a] for a in between])
-            shape = [size if a in between else 1 for a, size in enumerate(self.shape)]
-            self._forces[force] = values.reshape(shape)
-        return self._forces[force]
+        kappa = min(self.kappa[a, a] for a in between)
+        spread = float(np.ptp(self.layout.hamiltonian.origin[list(force.particles)]))
+        values = sampled_force(force.w, kappa, size_at, spread, [axes[a] for a in between])
+        return np.expand_dims(values, [a for a in range(len(axes)) if a not in between])
 
     def pair_potential(self, i: int, j: int) -> Array:
         """Return V_ij(x_i - x_j) at the nodes, for i to the right of j, and keep it for next time.
