@@ -21,7 +21,7 @@ from .terms.three_body import ThreeBodyForce
 from .wave_functions import WaveFunctions
 
 _POINTS = 4096  # more would give more digits, and take longer
-_PRIMES = (2, 3, 5)  # the bases of Halton's sequence
+_PRIMES = (2, 3, 5, 7)  # the bases of Halton's sequence, one for each coordinate
 _FAINTEST = 1e-5  # of a state's peak; the box ends where its density is down by the square of this
 _HALF_PEAK = 0.5  # the points are evenly spread where the state is above this share of its peak
 
@@ -56,7 +56,9 @@ def _on_a_line(
     core = wave_functions.extent(state, _HALF_PEAK)
     widths = np.maximum(np.ptp(core, axis=1) / 2, _FAINTEST * np.ptp(box, axis=1))
     points, weights = _crowded(box, core.mean(axis=1), widths)
-    positions = jacobi.to_positions(hamiltonian.masses) @ points.T
+    # Four in a trap have their centre of mass as a last coordinate, which moves no separation.
+    relative = points[:, : hamiltonian.coordinates]
+    positions = jacobi.to_positions(hamiltonian.masses) @ relative.T
     return points, weights, lambda i, j: positions[i] - positions[j]
 
 
@@ -91,7 +93,7 @@ def _crowded(box: Array, centres: Array, widths: Array) -> tuple[Array, Array]:
 
 @cache
 def _halton() -> Array:
-    """Return Halton's points in the unit cube, without the first one at 0, in shape (points, 3).
+    """Return Halton's points in the unit cube, without the first one at 0, in shape (points, 4).
 
     Each coordinate mirrors the digits of the point's number in its base. SciPy has them too, but
     only in `scipy.stats`, which takes longer to import than a solve.
