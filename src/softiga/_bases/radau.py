@@ -12,7 +12,7 @@ approximates the integral of an f that includes it.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Protocol, Self
@@ -20,9 +20,17 @@ from typing import Protocol, Self
 import numpy as np
 from scipy import special
 
+from softiga._quadrature import gauss_rule
 from softiga._types import Array
 
 from .lobatto import LobattoAxis, NodalRule
+
+# A function that is singular at an end is integrated by Gauss rules on panels of an angle theta, in
+# which the nodes are about evenly spaced.
+_PANEL_POINTS = 12
+_NODES_A_PANEL = 3  # a Lagrange polynomial then has four points for each half wave
+# The edges that cut the panel at the end, as shares of it. As t ~ theta^2, they span nine decades.
+_GRADED_EDGES = 4.0 ** np.arange(-8, 0)
 
 
 class NodalAxis(Protocol):
@@ -79,6 +87,17 @@ def weighted_slopes(line: NodalAxis, weights: Array) -> Array:
     joins, jumps = line.jumps
     roots = np.sqrt(np.append(weights, weights[..., joins], axis=-1))
     return roots[..., np.newaxis] * np.vstack([line.derivative, jumps])
+
+
+@cache
+def _graded_angles(degree: int) -> tuple[Array, Array]:
+    """Return the points and weights of a rule on [0, pi / 2] that is graded towards theta = 0.
+
+    It integrates a polynomial of that degree in sin^2 theta, times a function singular at 0.
+    """
+    even = np.linspace(0, np.pi / 2, 1 + math.ceil(degree / _NODES_A_PANEL))
+    angles, weights = gauss_rule(np.union1d(even, even[1] * _GRADED_EDGES), _PANEL_POINTS)
+    return angles.ravel(), weights.ravel()
 
 
 @cache
@@ -203,6 +222,18 @@ class Element(_WithoutJoins):
         xi = axis.places(from_start)
         measure = weighted[..., inside] * xi**self._power / axis.jacobian(from_start)
         return measure @ rule.lagrange(xi) / (rule.weights * rule.nodes**self._power)
+
+    def singular_means(self, f: Callable[[Array], Array]) -> Array:
+        """Return the `means` of functions that are singular at t = 0, in shape (..., nodes).
+
+        `f` takes a vector t to the shape (..., len(t)). An element that starts further out needs no
+        means, and returns the values at its nodes.
+        """
+        if self.start > 0:
+            return f(self.nodes)
+        angles, weights = _graded_angles(self.degree)
+        t = self.axis.positions(np.sin(angles) ** 2)
+        return self.means(t, f(t) * (weights * np.sin(2 * angles) * self.axis.jacobian(t)))
 
     def shares_below(self, t: Array) -> Array:
         """Return the `means` of a step that is 1 below t and 0 above, in shape (*t.shape, nodes).
@@ -350,6 +381,10 @@ class RadauAxis:
         """Average functions against each node's Lagrange polynomial, as `Element.means` does."""
         return self._joined([element.means(t, weighted) for _, element in self.elements])
 
+    def singular_means(self, f: Callable[[Array], Array]) -> Array:
+        """Average functions that are singular at t = 0, as `Element.singular_means` does."""
+        return self._joined([element.singular_means(f) for _, element in self.elements])
+
     def shares_below(self, t: Array) -> Array:
         """Return the share of each node's weight that lies below t, in shape (*t.shape, nodes)."""
         return self._joined([element.shares_below(t) for _, element in self.elements])
@@ -442,3 +477,15 @@ class AngleAxis(_WithoutJoins):
     def evaluated(self, values: Array, t: Array) -> Array:
         """Interpolate rows of values to the vector eta = t, in shape (rows, len(t))."""
         return self._rule.evaluated(values, np.clip(t, -1, 1))
+
+    def singular_means(self, f: Callable[[Array], Array]) -> Array:
+        """Average functions that are singular at the ends against each node's Lagrange polynomial.
+
+        `f` takes a vector eta to the shape (..., len(eta)), and the means have the shape (...,
+        nodes). With eta = +-cos theta, their measure is sin(theta)^(D - 2) d theta.
+        """
+        angles, weights = _graded_angles(math.ceil(self.degree / 2))
+        eta = np.append(-np.cos(angles), np.cos(angles))
+        measure = np.tile(weights * np.sin(angles) ** (self.dimension - 2), 2)
+        polynomials = measure[:, np.newaxis] * self._rule.lagrange(eta)
+        return f(eta) @ (polynomials / polynomials.sum(axis=0))

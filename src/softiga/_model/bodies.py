@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from softiga._errors import AvoidableError, InputError
+from softiga._potentials.keldysh import KeldyshPotential
 from softiga._potentials.shapes import Shape
 from softiga._quantities.space import Space
 from softiga._quantities.units import Units, coulomb_constant
@@ -52,15 +53,21 @@ class Bodies:
         """Return 1 / (2 mu) for the reduced mass mu of a pair."""
         return sum(0.5 / self.masses[i - 1] for i in pair)
 
-    def coulomb(self, pair: Pair) -> list[Shape]:
-        """List the potential q_i q_j / r of a pair, or nothing if one of the two is neutral."""
+    def coulomb(self, pair: Pair) -> list[Shape | KeldyshPotential]:
+        """List the potential of a pair's charges, or nothing if one of the two is neutral.
+
+        It is q_i q_j / (epsilon r), and in a sheet that of Rytova and Keldysh, which has this tail.
+        """
         if not self.charges or max(pair) > self.particles:  # the centre of a trap has no charge
             return []
         i, j = pair
         product = self.charges[i - 1] * self.charges[j - 1]
         if not product:
             return []
-        return [Shape("coulomb", -product * coulomb_constant(self.units))]  # V = -beta / r
+        strength = product * coulomb_constant(self.units) / self.dielectric
+        if self.keldysh_length is None:
+            return [Shape("coulomb", -strength)]  # V = -beta / r
+        return [KeldyshPotential(strength, self.keldysh_length / self.dielectric)]
 
     def labels(self, indices: Iterable[int]) -> tuple[int, ...]:
         """Turn indices from 0 into a user's labels, ascending. The label of a trap is 0."""

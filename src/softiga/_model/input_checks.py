@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from softiga._errors import InputError, finite, finite_or_infinite, is_list, positive, whole_number
+from softiga._potentials.ranges import check_dielectric
 from softiga._quantities.units import Units, mass_factor
 from softiga._types import Pair
 
@@ -68,6 +69,7 @@ def checked_dielectric(dielectric: float, charges: Sequence[float] | None) -> fl
     constant = positive("dielectric", dielectric)
     if constant != 1 and charges is None:
         raise InputError("dielectric divides only the force of charges, and there are none")
+    check_dielectric(constant)
     return constant
 
 

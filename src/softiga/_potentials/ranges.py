@@ -14,6 +14,7 @@ from softiga._quantities.space import Space
 from softiga._types import Potential
 
 from .formula.formula import Formula, parameters_as_written
+from .keldysh import KeldyshPotential
 from .shapes import Shape
 from .table.table import Table
 
@@ -37,6 +38,11 @@ _DEEPEST_SQUARE_WELL = 1e15
 
 # These shapes have no length of their own. Their states have the size width / depth^exponent.
 _SIZE_EXPONENTS = {"harmonic": 0.25, "coulomb": 1.0, "contact": 1.0}
+
+_DIELECTRICS = (1e-30, 1e30)  # the force of any two charges that are in range stays within floats
+# In Bohr radii. The states are then 1e-8 of the screening length in size, and the survey of the tail
+# still gets far beyond that length.
+_LONGEST_SCREENING = 1e16
 
 _LARGEST_CHARGE = 1e100  # the product of two does not overflow
 _E_IN_ESU = 4.8032e-10  # the elementary charge
@@ -89,9 +95,25 @@ def _is_whole(number: float) -> bool:
     return math.isclose(number, round(number), rel_tol=_ROUNDING_OF_E)
 
 
-def check_coulomb(force: Shape, kappa: float) -> None:
-    """Refuse the force between two charges if its states would be too small or too large."""
-    _check_size_of_states("charges", force, kappa, LENGTHS)
+def check_dielectric(dielectric: float) -> None:
+    """Refuse a dielectric constant that is out of range."""
+    _check_size("dielectric", dielectric, _DIELECTRICS)
+
+
+def check_coulomb(force: Shape | KeldyshPotential, kappa: float) -> None:
+    """Refuse the force between two charges if its states would be too small or too large.
+
+    In a sheet their size lies between the Bohr radius and the screening length, if that is more.
+    """
+    tail = force if isinstance(force, Shape) else Shape("coulomb", -force.strength)
+    radius = _check_size_of_states("charges (over any dielectric)", tail, kappa, LENGTHS)
+    if isinstance(force, KeldyshPotential):
+        shortest, longest = LENGTHS
+        if not shortest <= force.length <= (most := min(longest, _LONGEST_SCREENING * radius)):
+            raise InputError(
+                f"with these masses and charges, keldysh_length over dielectric must be between "
+                f"{shortest:g} and {most:.3g}, not {force.length:g}: check the units"
+            )
 
 
 def check_term(term: Potential, kappa: float, space: Space, *, is_alone: bool) -> None:

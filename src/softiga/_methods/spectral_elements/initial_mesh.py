@@ -40,6 +40,7 @@ _POINTS = np.append(0, 2.0 ** (np.arange(-20 * 8, 40 * 8) / 8))
 # More points, in units of the place of an adiabatic curve's minimum. Those above lie 9 % apart, and
 # may pass over so narrow a well.
 _AROUND_BOTTOM = np.linspace(0.7, 1.3, 121)
+_FLOOR_STRIDE = 4  # this leaves at least two points in each octave
 _SHALLOWEST = 1e-6  # of the binding scale; a shallower well is round-off, or does not matter
 
 # A state fits once it has decayed so many times. It is then raised by a thousandth of its binding.
@@ -201,6 +202,15 @@ class AxisProfile:
         """Return the depth U(inf) - U(0) of the well along the ray, or 0 if it is negligible."""
         depth = float(self.energies[-1] - self.energies[0])
         return depth if depth > _SHALLOWEST * self._thresholds.scale else 0.0
+
+    def raise_to(self, floor: Callable[[Array], Array]) -> None:
+        """Raise U to a smooth lower bound on the energy at each t > 0, where that is higher.
+
+        The bound is sampled at every few points, and lowered to its least value ahead.
+        """
+        t = self.t[1::_FLOOR_STRIDE]
+        bound = np.interp(self.t, t, _least_ahead(floor(t)), left=-math.inf)
+        self.energies = np.maximum(self.energies, bound)
 
     def take_curve(self, function: Callable[[Array], Array], reach: float, accuracy: float) -> None:
         """Replace U by an adiabatic curve, which `function` gives for t < `reach`.

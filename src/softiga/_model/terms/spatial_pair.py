@@ -20,6 +20,8 @@ import numpy as np
 
 from softiga._errors import InputError
 from softiga._model.bodies import Bodies
+from softiga._potentials.keldysh import KeldyshPotential
+from softiga._potentials.sums import Sum, terms
 from softiga._potentials.survey.bounded import Ends, survey_within
 from softiga._potentials.survey.ends import End
 from softiga._potentials.survey.falloff import SAME_POWER
@@ -44,13 +46,24 @@ class SpatialPairPotential(PairPotential):
         surveyed_in: surveys V in a given space, whose angular momentum adds a centrifugal term.
 
     Attributes:
+        potential: V, as it was given.
         is_pole: whether V is infinite at r = 0, but lets a state come there.
-        order: if r V(r) is no power series at r = 0, the energy within a distance r falls as
-            r^order. Otherwise it is None.
+        screened: the term of V that charges in a sheet add, or None. Its logarithm may lie within
+            any distance of r = 0, however small, so it is not left to sampling to find.
+        order: if r times the rest of V is no power series at r = 0, the energy within a distance r
+            falls as r^order. Otherwise it is None.
         minimum: the least value of V, or for a pole the bound that takes its place.
     """
 
-    def __init__(self, pair: Pair, surveyed_in: RadialSurvey, kappa: float, space: Space) -> None:
+    def __init__(
+        self,
+        pair: Pair,
+        potential: Potential,
+        surveyed_in: RadialSurvey,
+        kappa: float,
+        space: Space,
+    ) -> None:
+        self.potential = potential
         self._surveyed_in = surveyed_in
         v, (end, _) = surveyed_in(space)
         assert end is not None
@@ -58,20 +71,29 @@ class SpatialPairPotential(PairPotential):
         _check_for_three_bodies(v, end, power)
         self.is_pole = end.singular
 
-        self.order: float | None = None
-        if power == 2:  # the pole changes the power with which a state starts
-            self.order = end.order
-        elif power is not None:  # the integral of r^-power over a ball
-            self.order = space.dimension - power
+        self.screened: KeldyshPotential | None = None
+        rest = []
+        for term in terms(potential):
+            if isinstance(term, KeldyshPotential):
+                self.screened = term
+            else:
+                rest.append(term)
+        power_of_rest = _leading_power(Sum(rest), end) if self.screened else power
 
-        minimum = v.minimum
+        self.order: float | None = None
+        if power_of_rest == 2:  # the pole changes the power with which a state starts
+            self.order = end.order
+        elif power_of_rest is not None:  # the integral of r^-power over a ball
+            self.order = space.dimension - power_of_rest
+
+        limit = v.limits[1]
+        minimum = min(v.minimum, limit)  # the samples of a repulsive tail stop short of its limit
         if self.is_pole:
             r = v.x[v.x > 0]
             minimum = min(minimum, float((v(r) + _HARDY * kappa / r**2).min()))
             attracts = v(r[:1])[0] < 0
             if space.dimension == 2 and attracts and power is not None and power > 1:
                 minimum = min(minimum, _least_local_energy(r, v(r), kappa / 3, power))
-        limit = v.limits[1]
         super().__init__(pair, replace(v, limits=(limit, limit), minimum=minimum, even=True))
 
     def alone_in(self, space: Space) -> PairPotential:
@@ -95,13 +117,14 @@ def spatial_pair_potentials(
             surveys[key] = survey_within(potential, kappa, space)
         return surveys[key]
 
-    terms = []
+    pair_terms = []
     for (i, j), potential in given.items():
         kappa = bodies.kappa((i, j))
         surveyed_in = partial(survey_once, potential, kappa)
         with bodies.naming((i, j)):
-            terms.append(SpatialPairPotential((i - 1, j - 1), surveyed_in, kappa, bodies.space))
-    return terms
+            term = SpatialPairPotential((i - 1, j - 1), potential, surveyed_in, kappa, bodies.space)
+        pair_terms.append(term)
+    return pair_terms
 
 
 def _least_local_energy(r: Array, values: Array, kappa: float, power: float) -> float:
@@ -121,7 +144,7 @@ def _least_local_energy(r: Array, values: Array, kappa: float, power: float) -> 
     return float(local_energies.min(axis=1).max())
 
 
-def _leading_power(v: SurveyedPotential, end: End) -> float | None:
+def _leading_power(v: Potential, end: End) -> float | None:
     """Return p if V starts as a constant plus a multiple of r^-p, or 0 if as a logarithm.
 
     The differences of V between r, 2 r and 4 r then have the ratio 2^p. The answer is None where

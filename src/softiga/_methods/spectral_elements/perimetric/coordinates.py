@@ -75,6 +75,10 @@ class Perimetric:
         """List the axes a along which the distance of a pair is t_a plus a constant."""
         return list(pair)
 
+    def parts_of(self, pair: Pair) -> dict[int, Sequence[int]]:
+        """Split a pair's distance into sums of x_i, each under the axis at whose end it is 0."""
+        return {i: [i] for i in pair}
+
     def valley(self, pair: Pair) -> int:
         """Return the axis along which the third particle leaves a pair."""
         return spectator(pair)
@@ -172,6 +176,12 @@ class Spheroidal:
     def axes_of(self, pair: Pair) -> list[int]:
         """List the axes a along which the distance of a pair is t_a plus a constant."""
         return [2 if self.light in pair else 0]
+
+    def parts_of(self, pair: Pair) -> dict[int, Sequence[int]]:
+        """Split a pair's distance into sums of x_i, each under the axis at whose end it is 0."""
+        if self.light not in pair:
+            return {0: pair}
+        return {1: [i for i in pair if i != self.light], 2: [self.light]}
 
     def valley(self, pair: Pair) -> int:
         """Return the axis along which the third particle leaves a pair."""

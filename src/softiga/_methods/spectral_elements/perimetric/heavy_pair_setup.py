@@ -22,6 +22,7 @@ from softiga._types import Array, Pair
 from .coordinates import Spheroidal, others
 from .heavy_pair_operator import HeavyPairSector
 from .initial_mesh import Axes, initial_axis
+from .screened_potential import screened_pairs
 from .setup import TriangleSetup
 
 # The numbers of the three axes, which are their kinds too.
@@ -31,6 +32,10 @@ _LIGHT_RAY = 2
 
 _HEAVY = 8  # the mass ratio from which a pair is slow enough to be given an axis of its own
 _HEAVY_IF_SINGULAR = 400  # the preconditioner at fixed R does badly on strongly graded nodes
+# Charges that attract in a sheet need such nodes too, if their screening length is below this share
+# of the size kappa / |strength| of their Coulomb state.
+_SMALL_CORE = 3e-3
+_HEAVY_IF_SMALL_CORE = 50
 # The angle's degree, over that of a ray for the light particle from one heavy particle to halfway.
 # Like the other first degrees, it only sets where refinement starts.
 _ANGLE_DEGREES = 1.15
@@ -55,7 +60,13 @@ def has_heavy_pair(hamiltonian: Hamiltonian) -> bool:
     """
     light = _lightest(hamiltonian)
     ratio = 1 / (hamiltonian.kinetic.kappa(*others(light)) * hamiltonian.masses[light])
-    return ratio >= (_HEAVY_IF_SINGULAR if hamiltonian.pair_orders else _HEAVY)
+    if hamiltonian.pair_orders:
+        return ratio >= _HEAVY_IF_SINGULAR
+    has_a_small_core = any(
+        v.length < _SMALL_CORE * hamiltonian.kinetic.kappa(*pair) / -v.strength
+        for pair, v in screened_pairs(hamiltonian).items()
+    )
+    return ratio >= (_HEAVY_IF_SMALL_CORE if has_a_small_core else _HEAVY)
 
 
 class HeavyPairSetup(TriangleSetup):
@@ -147,6 +158,13 @@ class HeavyPairSetup(TriangleSetup):
         if kind == _DISTANCE:
             return [pair for pair in pairs if self._light not in pair]
         return [pair for pair in pairs if self._light in pair]
+
+    def _screening_lengths(self, kind: int) -> list[float]:
+        """List those that the nodes must resolve. A heavy pair that repels keeps away from R = 0."""
+        repulsion = self._screened.get(others(self._light))
+        if kind == _DISTANCE and repulsion and repulsion.strength > 0:
+            return []
+        return super()._screening_lengths(kind)
 
     def _corner_order(self) -> float:
         """Return inf, since the corner where all three particles meet needs no grading here.

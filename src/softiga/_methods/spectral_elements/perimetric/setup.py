@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,6 +29,13 @@ from .grid import MIRROR_ODD, KineticForm, Nodes
 from .initial_mesh import Axes, TriangleAxis, TrianglePart, initial_axis, with_gains
 from .operator import TriangleSector, characters
 from .sampled_potential import NodalPotential
+from .screened_potential import (
+    ScreenedNodalPotential,
+    screened_pairs,
+    has_only_screened_charges,
+    least_potential,
+    screened_grading,
+)
 
 # The memory of a solve, in bytes.
 _BYTES_A_GRID_NODE = 250  # for each node of a grid, of which each parity has one
@@ -73,6 +81,7 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
         self.hamiltonian = goal.hamiltonian
         self.unaligned_steps = goal.hamiltonian.has_breakpoints
         self.characters = characters(goal.hamiltonian)
+        self._screened = screened_pairs(goal.hamiltonian)
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -107,7 +116,10 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
             for j, k in itertools.permutations(others(i)):
                 if channels[frozenset({k})] < math.inf:
                     decay_channels.append(DecayChannel(extra, kinetic.kappa(i, j)))
-        return AxisProfile(self.goal, partition, decay_channels)
+        profile = AxisProfile(self.goal, partition, decay_channels)
+        if has_only_screened_charges(self.hamiltonian) and self._screened[others(i)].strength > 0:
+            profile.raise_to(partial(least_potential, self._screened, i))
+        return profile
 
     # From axes to a grid
 
@@ -125,9 +137,8 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
 
         A pair that is `held` has the least value of its potential at every distance.
         """
-        return NodalPotential(
-            self.goal.thresholds, energy, [axes[kind] for kind in self.kinds], held
-        )
+        sampler = ScreenedNodalPotential if self._screened else NodalPotential
+        return sampler(self.goal.thresholds, energy, [axes[kind] for kind in self.kinds], held)
 
     def sectors(
         self, axes: Axes, energy: float, kept: Sequence[Character], held: Pair | None = None
@@ -223,21 +234,32 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
         orders = [pair_orders.get(pair, math.inf) for pair in self._pairs_along(kind)]
         return min([*orders, self._corner_order()])
 
+    def _screening_lengths(self, kind: int) -> list[float]:
+        """List the screening lengths of the charges that meet where an axis of that kind starts."""
+        pairs = self._pairs_along(kind)
+        return [v.length for pair, v in self._screened.items() if pair in pairs]
+
     def _map_scale(self, kind: int) -> float:
         """Return the greatest map scale at which the nodes follow a state's singular part, or inf.
 
         For the order p, the binding scale B and the size a = sqrt(kappa / B) of the heaviest pair,
 
             map scale = a max(80 (0.01 tolerance / B)^(1 / p), 1e-3).
+
+        Charges in a sheet may ask for a smaller factor than the first: see `screened_grading`.
         """
         order = self.order_at_zero(kind)
-        if order == math.inf:
+        lengths = self._screening_lengths(kind)
+        if order == math.inf and not lengths:
             return math.inf
         scale = self.goal.thresholds.scale
         kappa = min(self.hamiltonian.kinetic.kappa(*pair) for pair in self._pairs_along(kind))
         size = math.sqrt(kappa / scale)
         share = _SINGULAR_SHARE * self.goal.tolerance / scale
-        return size * max(_GRADING * share ** (1 / order), _FINEST)
+        factors = [screened_grading(length / size, share) for length in lengths]
+        if order < math.inf:
+            factors.append(_GRADING * share ** (1 / order))
+        return size * max(min(factors), _FINEST)
 
     # The first axes
 

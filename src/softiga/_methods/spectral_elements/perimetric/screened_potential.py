@@ -1,0 +1,152 @@
+"""The potential of two charges in a sheet is averaged near r = 0, where nodes would miss its shape.
+
+The volume element has the factor r, so a rule must integrate r V(r) times a smooth function. For
+Coulomb's potential r V is constant. In a sheet it starts as r log r, and Gauss's rule of n nodes
+then errs as n^-4. So r V at a node is replaced by its mean against the node's Lagrange polynomial,
+along the axes that start where the pair meets. That integrates r V times any polynomial of the grid
+exactly, and leaves an error of about n^-8, which is that of the state's own term r^2 log r.
+
+The means are cheap, since r V is a constant plus a sum of exponentials exp(-k r). With
+r = x_i + x_j in perimetric coordinates, each of those is a product of a factor for each axis.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from softiga._bases.radau import AngleAxis, Element, RadauAxis
+from softiga._model.hamiltonian import Hamiltonian
+from softiga._model.terms.spatial_pair import SpatialPairPotential
+from softiga._model.thresholds import Thresholds
+from softiga._potentials.keldysh import KeldyshPotential
+from softiga._types import Array, Pair
+
+from .coordinates import others
+from .grid import Nodes
+from .initial_mesh import TriangleAxis
+from .sampled_potential import NodalPotential
+
+# Exponentials are averaged up to this rate, over the lesser of the screening length and the first
+# node's place. What the nodes miss of the steeper ones falls as the inverse square of that number.
+# A screening length so many times below the first node is taken as no smaller.
+_PAST_THE_FINEST = 1e4
+# These two are measured, on trions whose screening length is below their size. They only set where
+# refinement starts.
+_GRADING = 40.0
+_NEGLIGIBLE_CORE = 0.5
+# The least potential is sought at these ratios of the other two perimetric coordinates to one. The
+# last stands for infinity.
+_SHAPES = np.array([0, 0.1, 0.3, 1, 3, 10, 1e12])
+
+
+def screened_pairs(hamiltonian: Hamiltonian) -> dict[Pair, KeldyshPotential]:
+    """Map each pair (i, j) of charges in a sheet, with i < j, to the potential of its charges."""
+    pairs = {}
+    for term in hamiltonian.terms:
+        if isinstance(term, SpatialPairPotential) and term.screened:
+            i, j = sorted(term.particles)
+            pairs[i, j] = term.screened
+    return pairs
+
+
+def screened_grading(core: float, share: float) -> float:
+    """Return the map scale at which the nodes miss only a share of the binding scale, or inf.
+
+    It is in units of the pair's size, as is the screening length `core`. Within that length, a
+    state lacks the cusp that Coulomb's pole would give it. The energy of the difference is about
+    core^2, and nodes that resolve the core miss about (map scale / 40)^4 / core^2 of it.
+    """
+    if core**2 < _NEGLIGIBLE_CORE * share:
+        return math.inf
+    return _GRADING * math.sqrt(core) * share**0.25
+
+
+def has_only_screened_charges(hamiltonian: Hamiltonian) -> bool:
+    """Tell whether the potential is that of three charges in a sheet, and nothing else."""
+    return len(hamiltonian.terms) == 3 and all(
+        isinstance(term, SpatialPairPotential) and term.screened is term.potential
+        for term in hamiltonian.terms
+    )
+
+
+def least_potential(pairs: Mapping[Pair, KeldyshPotential], i: int, t: Array) -> Array:
+    """Return about the least potential of three charges whose x_i is t, for a vector of t > 0.
+
+    The two particles other than i must repel. A sum of each pair's own least value would leave that
+    out. With logarithms it is as great as an attraction, and the box would be decades too long.
+    """
+    j, k = others(i)
+    t = t[:, np.newaxis, np.newaxis]
+    x = {i: t, j: t * _SHAPES[:, np.newaxis], k: t * _SHAPES}
+    total = sum((v(x[a] + x[b]) for (a, b), v in pairs.items()), np.zeros(()))
+    return total.min(axis=(1, 2))
+
+
+class _Factor(NamedTuple):
+    """This is a factor of each exp(-k r), in arrays that broadcast to the shape (rates, *grid)."""
+
+    sampled: Array  # its values at the nodes
+    averaged: Array  # its means along one axis
+
+
+class ScreenedNodalPotential(NodalPotential):
+    """This is the potential energy at the nodes, with that of charges in a sheet averaged."""
+
+    def __init__(
+        self,
+        thresholds: Thresholds,
+        energy: float,
+        lines: Sequence[TriangleAxis],
+        held: Pair | None,
+    ) -> None:
+        super().__init__(thresholds, energy, lines, held)
+        self._screened = screened_pairs(thresholds.hamiltonian)
+        rays = [line for line in lines if isinstance(line, RadauAxis)]
+        self._slowest = 1 / max(ray.length for ray in rays)  # the nodes follow any that are slower
+        first_node = min(ray.nodes[0] for ray in rays)
+        core = min(v.length for v in self._screened.values())
+        self._fastest = _PAST_THE_FINEST / np.clip(core, first_node / _PAST_THE_FINEST, first_node)
+
+    def _pair_potential(
+        self, nodes: Nodes[TriangleAxis | Element], pair: Pair, tallest: float
+    ) -> Array:
+        """Return a pair's potential at the nodes, plus what the averaging adds to it."""
+        values = super()._pair_potential(nodes, pair, tallest)
+        if pair not in self._screened:
+            return values
+        rates, weights = self._screened[pair].exponentials(self._slowest, self._fastest)
+        factors = [
+            _factor(nodes, axis, particles, rates)
+            for axis, particles in nodes.chart.parts_of(pair).items()
+        ]
+        averaged = _sum_of_products(weights, [factor.averaged for factor in factors])
+        sampled = _sum_of_products(weights, [factor.sampled for factor in factors])
+        return values + (averaged - sampled) / nodes.distance(*pair)
+
+
+def _factor(
+    nodes: Nodes[TriangleAxis | Element], axis: int, particles: Sequence[int], rates: Array
+) -> _Factor:
+    """Sample exp(-k x), and average it along an axis. x is the sum of some particles' x_i."""
+
+    def decays(points: Array) -> Array:
+        """Return exp(-k x) with these points in place of the axis's nodes, and that axis last."""
+        lines = [line.nodes for line in nodes.lines]
+        lines[axis] = points
+        x = nodes.chart.perimetric(np.meshgrid(*lines, indexing="ij", sparse=True))
+        distances = np.moveaxis(sum((x[i] for i in particles), np.zeros(())), axis, -1)
+        return np.exp(np.multiply.outer(-rates, distances))
+
+    line = nodes.lines[axis]
+    sampled = decays(line.nodes)
+    averaged = line.singular_means(decays)
+    return _Factor(np.moveaxis(sampled, -1, 1 + axis), np.moveaxis(averaged, -1, 1 + axis))
+
+
+def _sum_of_products(weights: Array, factors: Sequence[Array]) -> Array:
+    """Return the sum over the rates of their weights times the product of one or two factors."""
+    first, *rest = factors
+    weighted = weights.reshape(-1, 1, 1, 1) * first
+    return np.einsum("k...,k...->...", weighted, *rest) if rest else weighted.sum(axis=0)
