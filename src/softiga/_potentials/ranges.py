@@ -40,8 +40,8 @@ _DEEPEST_SQUARE_WELL = 1e15
 _SIZE_EXPONENTS = {"harmonic": 0.25, "coulomb": 1.0, "contact": 1.0}
 
 _DIELECTRICS = (1e-30, 1e30)  # the force of any two charges that are in range stays within floats
-# In Bohr radii. The states are then 1e-8 of the screening length in size, and the survey of the tail
-# still gets far beyond that length.
+# In Bohr radii. The states are then 1e-8 of the screening length in size, and the survey of the
+# tail still gets far beyond that length.
 _LONGEST_SCREENING = 1e16
 
 _LARGEST_CHARGE = 1e100  # the product of two does not overflow
@@ -109,10 +109,11 @@ def check_coulomb(force: Shape | KeldyshPotential, kappa: float) -> None:
     radius = _check_size_of_states("charges (over any dielectric)", tail, kappa, LENGTHS)
     if isinstance(force, KeldyshPotential):
         shortest, longest = LENGTHS
-        if not shortest <= force.length <= (most := min(longest, _LONGEST_SCREENING * radius)):
+        longest = min(longest, _LONGEST_SCREENING * radius)
+        if not shortest <= force.length <= longest:
             raise InputError(
                 f"with these masses and charges, keldysh_length over dielectric must be between "
-                f"{shortest:g} and {most:.3g}, not {force.length:g}: check the units"
+                f"{shortest:g} and {longest:.3g}, not {force.length:g}: check the units"
             )
 
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 from scipy.stats import qmc
 
 from softiga import System
@@ -19,6 +19,32 @@ from ..sine_basis import Array
 _PAIRS = (1, 2), (1, 3), (2, 3)
 _SIDES = np.array([[1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # r_ij from the vectors r_13 and r_23
 _DEPENDENT = 1e-12  # of the largest overlap; round-off in such a direction could lower an energy
+# From here on, y exp(-y) Ei(y) is the sum of n! / y^n. The first term that is left out is 2e-21.
+_ASYMPTOTIC = 500
+_FACTORIALS = [math.factorial(n) for n in range(10)]
+
+
+def _mean_of_unit_charges(system: System, steepness: Array) -> Array:
+    """Return the mean potential of two unit charges, whose distance has exp(-steepness r^2).
+
+    In a sheet its Fourier transform is 2 pi / (k (epsilon + r_0 k)). So the mean is G(x) / r_0 at
+    x = epsilon / (2 r_0 sqrt(steepness)), with the integral of exp(-t^2) / (t + x) over t > 0,
+
+        G(x) = sqrt(pi) Dawson(x) - exp(-x^2) Ei(x^2) / 2.
+    """
+    if system.keldysh_length is None:
+        half = system.dimension / 2
+        return math.gamma(half - 0.5) / math.gamma(half) * np.sqrt(steepness) / system.dielectric
+    x = system.dielectric / (2 * system.keldysh_length * np.sqrt(steepness))
+    scaled_ei = np.piecewise(
+        x**2,
+        [x**2 < _ASYMPTOTIC],
+        [
+            lambda y: np.exp(-y) * special.expi(y),
+            lambda y: np.polynomial.polynomial.polyval(1 / y, _FACTORIALS) / y,
+        ],
+    )
+    return (math.sqrt(math.pi) * special.dawsn(x) - scaled_ei / 2) / system.keldysh_length
 
 
 def _matrices(system: System, left: Array, right: Array) -> tuple[Array, Array]:
@@ -42,8 +68,8 @@ def _matrices(system: System, left: Array, right: Array) -> tuple[Array, Array]:
         for well in given if isinstance(given, Sequence) else [given]:
             energies -= well.beta * (steepness / (steepness + well.width**-2)) ** half
         if system.charges:
-            inverse = math.gamma(half - 0.5) / math.gamma(half) * np.sqrt(steepness)
-            energies += system.charges[i - 1] * system.charges[j - 1] * inverse
+            product = system.charges[i - 1] * system.charges[j - 1]
+            energies += product * _mean_of_unit_charges(system, steepness)
     return overlaps * energies, overlaps
 
 

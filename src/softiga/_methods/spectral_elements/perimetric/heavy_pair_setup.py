@@ -160,7 +160,7 @@ class HeavyPairSetup(TriangleSetup):
         return [pair for pair in pairs if self._light in pair]
 
     def _screening_lengths(self, kind: int) -> list[float]:
-        """List those that the nodes must resolve. A heavy pair that repels keeps away from R = 0."""
+        """List those that the nodes must resolve. A heavy pair that repels avoids R = 0."""
         repulsion = self._screened.get(others(self._light))
         if kind == _DISTANCE and repulsion and repulsion.strength > 0:
             return []

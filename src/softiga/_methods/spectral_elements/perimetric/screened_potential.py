@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from softiga._bases.radau import AngleAxis, Element, RadauAxis
+from softiga._bases.radau import Element, RadauAxis
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.terms.spatial_pair import SpatialPairPotential
 from softiga._model.thresholds import Thresholds

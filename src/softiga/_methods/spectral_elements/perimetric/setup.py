@@ -31,10 +31,10 @@ from .operator import TriangleSector, characters
 from .sampled_potential import NodalPotential
 from .screened_potential import (
     ScreenedNodalPotential,
-    screened_pairs,
     has_only_screened_charges,
     least_potential,
     screened_grading,
+    screened_pairs,
 )
 
 # The memory of a solve, in bytes.
