@@ -69,7 +69,7 @@ def test_a_trion_needs_about_the_unknowns_of_coulomb_s(masses, length):
         pair = solve(
             replace(system, masses=masses[1:], charges=[-1, 1], statistics="any"), states=1
         )
-        result = solve(system, states=1, tolerance=-1e-7 * pair.energies[0])
+        result = solve(system, states=1, tolerance=-1e-8 * pair.energies[0])
         assert result.converged and result.energies[0] < result.threshold
         assert result.threshold == pytest.approx(pair.energies[0], abs=pair.errors[0])
         unknowns.append(result.discretization.unknowns)

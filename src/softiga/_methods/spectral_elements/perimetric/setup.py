@@ -54,6 +54,10 @@ _SHALLOWER = 100  # the factor on a search depth whose box is too long; it makes
 _DEPTH_MARGIN = 2  # on the search depth that a grid could just meet, so that the next try does
 _LAST_OF_SERIES = 1e-7  # of the binding scale; no grid holds a Rydberg series that far
 
+# In a sheet, a charge polarises a neutral pair from afar, which the profiles leave out. So a ray
+# starts longer by this factor, which is cheaper than to move its box edge and add an element.
+_SCREENED_REACH = 1.3
+
 # Where a state is singular at 0, with an energy that falls as t^p, the nodes miss about
 # (map_scale / (_GRADING size))^p of the binding scale, for a pair's size.
 _GRADING = 80.0
@@ -262,6 +266,13 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
         return size * max(min(factors), _FINEST)
 
     # The first axes
+
+    def lengths(self, energy: float) -> dict[int, float]:
+        """Return the length of each kind of ray that states up to an energy need."""
+        lengths = super().lengths(energy)
+        if not self._screened or self.hamiltonian.has_a_trap:
+            return lengths
+        return {kind: _SCREENED_REACH * length for kind, length in lengths.items()}
 
     def initial_axes(self, energy: float) -> Axes:
         """Return an axis for each profile, for about four digits of the states up to an energy."""
