@@ -1,4 +1,4 @@
-# A negative trion in a free sheet like MoS2: two electrons in a spin singlet, and a hole.
+# Two electrons and a hole in a free sheet like MoS2: the negative trion, in its spin singlet.
 # The threshold is the exciton's energy, and the column "binding" is the trion's binding energy.
 dimension: 2
 units: {energy: meV, length: angstrom, mass: electron}

@@ -53,5 +53,5 @@ def test_it_takes_any_shape_and_both_ends():
 @pytest.mark.parametrize(("length", "r"), list(itertools.product([1e-3, 50], [1e-4, 1, 300])))
 def test_the_exponentials_add_up_to_it(length, r):
     v = KeldyshPotential(2.0, length)
-    rates, weights = v.exponentials(1e-9, 1e9)
-    assert v.strength + weights @ np.exp(-rates * r) == pytest.approx(r * v(r), abs=1e-7)
+    rates, weights = v.exponentials(1e-12, 1e12)
+    assert v.strength + weights @ np.exp(-rates * r) == pytest.approx(r * v(r), abs=1e-8)

@@ -31,7 +31,7 @@ _FAR_TERMS = 40  # of the Chebyshev series of z F(z); the later ones are below r
 # of the real axis, so the step h errs by about exp(-pi^2 / h). Past the ends lies under 1e-18.
 _STEP = 3 / 16
 _LOG_S = np.arange(-42, 4, _STEP)
-_RATE_STEP = 0.5  # in log k, between the exponentials that stand for r V; they err by about 1e-8
+_RATE_STEP = 0.4  # in log k, between the exponentials that stand for r V; they err by about 1e-10
 
 
 @cache

@@ -2,7 +2,8 @@
 
 A state depends on the triangle of the particles alone. Start with `coordinates`, which has the two
 charts of the triangles, and with `grid`, which has the nodes and the kinetic energy on them.
-`sampled_potential` adds V, and `operator` is H in one symmetry sector.
+`sampled_potential` adds V, which `screened_potential` averages for charges in a sheet. `operator`
+is H in one symmetry sector.
 
 The eigen-solver gets an approximate inverse of H from `preconditioner`, and from the `channels`, in
 which one slow coordinate carries a fixed state of the other two. `solution` is what the refinement

@@ -8,10 +8,13 @@ exactly, and leaves an error of about n^-8, which is that of the state's own ter
 
 The means are cheap, since r V is a constant plus a sum of exponentials exp(-k r). With
 r = x_i + x_j in perimetric coordinates, each of those is a product of a factor for each axis.
+
+This module also tells the setup where such charges need their nodes, and how far out.
 """
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +22,6 @@ import numpy as np
 from softiga._bases.radau import Element, RadauAxis
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.terms.spatial_pair import SpatialPairPotential
-from softiga._model.thresholds import Thresholds
 from softiga._potentials.keldysh import KeldyshPotential
 from softiga._types import Array, Pair
 
@@ -32,10 +34,10 @@ from .sampled_potential import NodalPotential
 # node's place. What the nodes miss of the steeper ones falls as the inverse square of that number.
 # A screening length so many times below the first node is taken as no smaller.
 _PAST_THE_FINEST = 1e4
-# These two are measured, on trions whose screening length is below their size. They only set where
-# refinement starts.
+# These three are measured on trions. They only set where refinement starts.
 _GRADING = 40.0
 _NEGLIGIBLE_CORE = 0.5
+_WIDE_CORE = 0.05  # of the size kappa / |strength| that the pair would have without screening
 # The least potential is sought at these ratios of the other two perimetric coordinates to one. The
 # last stands for infinity.
 _SHAPES = np.array([0, 0.1, 0.3, 1, 3, 10, 1e12])
@@ -63,12 +65,29 @@ def screened_grading(core: float, share: float) -> float:
     return _GRADING * math.sqrt(core) * share**0.25
 
 
+def _bare_pairs(hamiltonian: Hamiltonian) -> set[Pair]:
+    """Return the pairs whose potential is that of their charges in a sheet, and nothing else."""
+    return {
+        (min(term.particles), max(term.particles))
+        for term in hamiltonian.terms
+        if isinstance(term, SpatialPairPotential) and term.screened is term.potential
+    }
+
+
+def logarithmic_pairs(hamiltonian: Hamiltonian) -> set[Pair]:
+    """Return the pairs whose pole the nodes see as a logarithm, and not as 1 / r."""
+    screened = screened_pairs(hamiltonian)
+    return {
+        pair
+        for pair in _bare_pairs(hamiltonian)
+        if screened[pair].length * abs(screened[pair].strength)
+        > _WIDE_CORE * hamiltonian.kinetic.kappa(*pair)
+    }
+
+
 def has_only_screened_charges(hamiltonian: Hamiltonian) -> bool:
     """Tell whether the potential is that of three charges in a sheet, and nothing else."""
-    return len(hamiltonian.terms) == 3 and all(
-        isinstance(term, SpatialPairPotential) and term.screened is term.potential
-        for term in hamiltonian.terms
-    )
+    return len(hamiltonian.terms) == len(_bare_pairs(hamiltonian)) == 3
 
 
 def least_potential(pairs: Mapping[Pair, KeldyshPotential], i: int, t: Array) -> Array:
@@ -94,29 +113,26 @@ class _Factor(NamedTuple):
 class ScreenedNodalPotential(NodalPotential):
     """This is the potential energy at the nodes, with that of charges in a sheet averaged."""
 
-    def __init__(
-        self,
-        thresholds: Thresholds,
-        energy: float,
-        lines: Sequence[TriangleAxis],
-        held: Pair | None,
-    ) -> None:
-        super().__init__(thresholds, energy, lines, held)
-        self._screened = screened_pairs(thresholds.hamiltonian)
-        rays = [line for line in lines if isinstance(line, RadauAxis)]
-        self._slowest = 1 / max(ray.length for ray in rays)  # the nodes follow any that are slower
+    @cached_property
+    def _exponentials(self) -> dict[Pair, tuple[Array, Array]]:
+        """Map each pair of charges to the rates and weights of the exponentials to average."""
+        rays = [line for line in self._lines if isinstance(line, RadauAxis)]
+        slowest = 1 / max(ray.length for ray in rays)  # the nodes follow any that are slower
         first_node = min(ray.nodes[0] for ray in rays)
-        core = min(v.length for v in self._screened.values())
-        self._fastest = _PAST_THE_FINEST / np.clip(core, first_node / _PAST_THE_FINEST, first_node)
+        exponentials = {}
+        for pair, v in screened_pairs(self._hamiltonian).items():
+            finest = np.clip(v.length, first_node / _PAST_THE_FINEST, first_node)
+            exponentials[pair] = v.exponentials(slowest, _PAST_THE_FINEST / finest)
+        return exponentials
 
     def _pair_potential(
         self, nodes: Nodes[TriangleAxis | Element], pair: Pair, tallest: float
     ) -> Array:
         """Return a pair's potential at the nodes, plus what the averaging adds to it."""
         values = super()._pair_potential(nodes, pair, tallest)
-        if pair not in self._screened:
+        if pair not in self._exponentials:
             return values
-        rates, weights = self._screened[pair].exponentials(self._slowest, self._fastest)
+        rates, weights = self._exponentials[pair]
         factors = [
             _factor(nodes, axis, particles, rates)
             for axis, particles in nodes.chart.parts_of(pair).items()

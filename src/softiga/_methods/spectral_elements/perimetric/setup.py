@@ -33,6 +33,7 @@ from .screened_potential import (
     ScreenedNodalPotential,
     has_only_screened_charges,
     least_potential,
+    logarithmic_pairs,
     screened_grading,
     screened_pairs,
 )
@@ -223,11 +224,11 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
         """Return the order of the corner where all three particles meet, or inf if it is smooth.
 
         In 2D the volume element is singular there. The volume within t of the corner goes as t^4,
-        and a pole 1 / r takes one power off its energy.
+        and a pole 1 / r takes one power off its energy. A logarithm takes none.
         """
         if self.hamiltonian.space.dimension != 2:
             return math.inf
-        return 3 if self.hamiltonian.pair_poles else 4
+        return 3 if self.hamiltonian.pair_poles - logarithmic_pairs(self.hamiltonian) else 4
 
     def order_at_zero(self, kind: int) -> float:
         """Return the order p of a state's singular part on an axis, or inf if it has none.
