@@ -13,6 +13,7 @@ from pathlib import Path
 
 import beside_pyslise
 import four_bodies
+import further_terms
 import pandas as pd
 import three_in_space
 from contenders import CONTENDERS, WORKS
@@ -98,6 +99,7 @@ def main(size: Size) -> None:
     kept("methods", both_methods(size))
     for name, frame in (*four_bodies.tables(size), *three_in_space.tables(size)):
         kept(name, frame)
+    kept("further_terms", further_terms.table(size))
     large = kept("large", large_solves(size))
     workflow = kept("workflow", overheads(size))
     kept("ratios", ratios(races, large, workflow))

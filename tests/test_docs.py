@@ -27,6 +27,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
+def prose_before(page, heading):
+    return re.sub(r"^```.*?^```", "", page.read_text().partition(heading)[0], flags=re.M | re.S)
+
+
 def having(language):
     pages = [page for page in PAGES if blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
@@ -55,7 +59,10 @@ def test_the_tutorial_s_problems_solve_and_print_its_table(command):
     main(["example", "diatomic"])
     runs = [command(text) for text in blocks(page, "yaml")]
     assert [run.status for run in runs] == [0] * len(runs)
-    assert "-2.903724377" in runs[-2].out and "-2.145974046" in runs[-2].out
+    numbers = np.array(re.findall(r"-?\d+\.\d+", " ".join(run.out for run in runs)), dtype=float)
+    for quoted in re.findall(r"(?<![\d.])−?\d+\.\d{4,}", prose_before(page, "## A diatomic")):
+        half_a_digit = 0.5 * 10.0 ** -len(quoted.partition(".")[2])
+        assert abs(numbers - float(quoted.replace("−", "-"))).min() <= half_a_digit, quoted
     trio, table, molecule = blocks(page, "text")
     assert table in Path("diatomic.dat").read_text()
     assert blocks(page, "yaml")[-1] in Path("diatomic.yaml").read_text()

@@ -11,12 +11,17 @@ from softiga_studies.validation import cross_checks, trials
 def study(spec: Spec, _: Tables) -> pd.DataFrame:
     """Return a row for each trial and method, and for each cross-check.
 
-    The `part` is "more" for the trials of more than one coordinate, and "rest" for all else.
+    The `part` is "terms" for the trials of the further terms, "more" for the others of more than
+    one coordinate, and "rest" for all else.
     """
+    crossed: dict[str, int] = {}
     if spec["part"] == "more":
-        families, crossed = list(trials.MORE_BODIES), {}
+        families = list(trials.MORE_BODIES)
+    elif spec["part"] == "terms":
+        families = list(trials.FURTHER_TERMS)
     else:
-        families = [name for name in trials.NAMES if name not in trials.MORE_BODIES]
+        elsewhere = trials.MORE_BODIES | trials.FURTHER_TERMS
+        families = [name for name in trials.NAMES if name not in elsewhere]
         crossed = cross_checks.SEEDS
 
     rows = []

@@ -408,5 +408,6 @@ def _result(
         method=spectrum.method,
         channel=channel,
         _completeness=spectrum.completeness,
+        _threshold_error=float(spectrum.thresholds.error),
         _wave_functions=spectrum.wave_functions,
     )

@@ -33,6 +33,7 @@ def test_a_box_with_tall_walls(height, center):
 
 SLOW = ("shared_box", "four_springs", "three_in_a_well", "three_between_steps")
 SLOW += ("four_trapped_springs", "four_trapped_contact", *spatial_trials.FAMILIES)
+SLOW += ("wells_in_rho", "steps_in_rho", "screened_dots", "screened_donors")
 
 
 @pytest.mark.parametrize("family", [name for name in trials.NAMES if name not in SLOW])

@@ -155,7 +155,7 @@ def test_a_trion_is_stored_with_its_sheet_and_shows_its_binding(tmp_path):
     binding = float(cells[headings.index("binding")])
     assert binding == pytest.approx(result.threshold - result.energies[0], abs=result.errors[0])
 
-    rough = replace(result, notices=("The threshold is known only to within 3.0e-03.",))
+    rough = replace(result, _threshold_error=3e-3)
     assert f" {binding:.4f} " in str(rough)
     assert "binding" not in str(solve(exciton(1), states=1))
 

@@ -10,11 +10,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from softiga import Discretization, InputError, Matrices, Shape, System, _solve, solve
+from softiga import Discretization, InputError, Matrices, Shape, System, solve
 from softiga._adaptive import contact_energies
 from softiga._model import hamiltonian as hamiltonian_module
 from softiga._model.hamiltonian import Hamiltonian
-from softiga._model.problem_kind import ProblemKind
 from softiga._model.terms.term import PotentialTerm
 from softiga._model.thresholds import Thresholds
 from softiga._potentials.survey.surveying import survey
@@ -60,27 +59,6 @@ def test_the_nodal_methods_find_the_exact_energy(name):
     result = solve(SPRINGS[name], states=1, tolerance=1e-5)
     assert result.converged and result.threshold is None
     assert abs(result.energies[0] - ground_state_of_springs(SPRINGS[name])) <= result.errors[0]
-
-
-OF_EACH_KIND = {
-    ProblemKind.THREE_ON_A_LINE: "three around a hub",
-    ProblemKind.FOUR_ON_A_LINE: "four",
-    ProblemKind.THREE_IN_SPACE: "three in 3D",
-}
-ROWS = [(kind, method) for kind in OF_EACH_KIND for method in _solve.METHODS[kind]]
-
-
-@pytest.mark.parametrize(("kind", "method"), ROWS, ids=[method.__name__ for _, method in ROWS])
-def test_each_method_is_right_or_declines(kind, method, monkeypatch):
-    monkeypatch.setitem(_solve.METHODS, kind, [method])
-    system = SPRINGS[OF_EACH_KIND[kind]]
-    try:
-        result = solve(system, states=1, tolerance=1e-4)
-    except InputError as refusal:
-        assert "no method suits" in str(refusal)
-        assert method.__name__ in {"HeavySpokesSineDVR", "SincProductDVR"}  # they take no trap
-    else:
-        assert abs(result.energies[0] - ground_state_of_springs(system)) <= result.errors[0]
 
 
 @pytest.mark.parametrize(

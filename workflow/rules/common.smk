@@ -70,10 +70,13 @@ VALIDATION_GROUPS = ["two_body", "between_walls", "radial", "molecules"] + [
 ]
 VALIDATION_GROUPS += ["four_body_exact", "four_body_sine", "trapped", "four_in_a_trap"]
 VALIDATION_GROUPS += ["charges_published", "spatial_exact", "spatial_variational"]
+VALIDATION_GROUPS += ["three_body_force", "screened_charges", "varying_mass"]
 THREE_COORDINATE_FAMILIES = ["four_springs", "four_contacts", "three_in_a_well", "three_between_steps"]
 THREE_COORDINATE_FAMILIES += ["four_trapped_springs", "four_trapped_contact"]
 THREE_COORDINATE_FAMILIES += ["springs_in_space", "repelling_pair", "rydberg_series"]
 THREE_COORDINATE_FAMILIES += ["faint_in_space", "round_wells"]
+THREE_COORDINATE_FAMILIES += ["springs_in_rho", "wells_in_rho", "steps_in_rho"]
+THREE_COORDINATE_FAMILIES += ["screened_dots", "screened_donors"]
 
 
 onstart:

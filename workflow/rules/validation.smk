@@ -72,7 +72,7 @@ rule some_trials:
         code=code("validation/trials.py"),
         libraries=LIBRARIES,
     wildcard_constraints:
-        part="more|rest",
+        part="more|terms|rest",
     priority: 1  # they are the longest jobs
     resources:
         **LARGE_JOB,
@@ -85,9 +85,9 @@ rule some_trials:
 
 
 rule trials:
-    """Both parts of the trials in one table."""
+    """All parts of the trials in one table."""
     input:
-        expand("results/trials/{part}.parquet", part=["more", "rest"]),
+        expand("results/trials/{part}.parquet", part=["more", "terms", "rest"]),
     output:
         data="results/data/trials.parquet",
     params:

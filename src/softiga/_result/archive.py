@@ -29,7 +29,7 @@ from softiga._version import __version__
 
 from . import npz
 from .given_mesh import describe_mesh, mesh_from_description
-from .migration import entries_of_version_8, potential_of_version_1
+from .migration import assumed_threshold_error, entries_of_version_8, potential_of_version_1
 from .result_data import ResultData
 
 FORMAT = "softiga-result"
@@ -60,6 +60,7 @@ def write(result: ResultData, path: PathLike) -> None:
         **function_entries,
         **{name: getattr(result, name) for name in _VALUES + _TUPLES},
         "completeness": result._completeness,
+        "threshold_error": result._threshold_error,
         "channel": result.channel,
         "scattering": _scattering_of_a_function(result),
     }
@@ -176,6 +177,8 @@ def _fields(
     header.setdefault("method", "splines")  # the only one before version 4
     if header["format_version"] < 8:
         header |= entries_of_version_8(header, bodies.kind)
+    if header["format_version"] < 9:
+        header["threshold_error"] = assumed_threshold_error(header, bodies.kind)
     channel = header.get("channel")  # from version 5 on
     return {
         "system": system,
@@ -185,6 +188,7 @@ def _fields(
         "discretization": _read_mesh(header["discretization"]),
         "channel": tuple(map(tuple, channel)) if channel else None,
         "_completeness": str(header["completeness"]),
+        "_threshold_error": float(header["threshold_error"]),
         "_stored_scattering": _read_scattering(header),
         "_wave_functions": _read_wave_functions(header, arrays, forms, bodies),
     }

@@ -1,7 +1,8 @@
 """This module knows what older formats meant, so that an old result stays what it was.
 
 Version 1 read a formula without regard to letter case, and its "cubic" table was the plain spline.
-Versions before 8 stored neither the kind of their wave functions nor how the states were counted.
+Versions before 8 stored neither the kind of their wave functions nor how the states were counted,
+and those before 9 not the error of the threshold.
 """
 
 import re
@@ -46,6 +47,11 @@ def _completeness(header: Header, problem: ProblemKind) -> str:
         "The states were counted by a seeded random test, which overlooks one that the grid holds "
         "with a probability below 1e-04."
     )
+
+
+def assumed_threshold_error(header: Header, problem: ProblemKind) -> float:
+    """Return what those releases aimed at: the tolerance for a triple, and round-off for a pair."""
+    return float(header["tolerance"]) if problem is ProblemKind.FOUR_ON_A_LINE else 0.0
 
 
 def potential_of_version_1(values: dict[str, Any]) -> Potential:

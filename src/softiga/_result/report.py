@@ -7,7 +7,6 @@ with as many digits as their error bars warrant.
 import dataclasses
 import html
 import math
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -35,7 +34,6 @@ _SCATTERING_KEYS = (
     "effective_range",
     "effective_range_error",
 )
-_ROUGH_THRESHOLD = re.compile(r"The threshold is known only to within (\S+)\.")
 _PARITY_WORDS = {1: "even", -1: "odd", 0: "-"}
 
 # Energies are printed without exponents while that takes no long run of zeros: if the largest lies
@@ -299,21 +297,8 @@ def _bindings_in_digits(result: ResultData, threshold: float) -> list[str]:
     errors = result.errors
     if errors is None:
         errors = _NOMINAL_ERROR * np.abs(result.energies)
-    errors = errors + _threshold_error(result, threshold)
+    errors = errors + result._threshold_error + _NOMINAL_ERROR * abs(threshold)
     return _energies_in_digits(threshold - result.energies, errors)
-
-
-def _threshold_error(result: ResultData, threshold: float) -> float:
-    """Return about the error of the threshold, of which a result holds no bar.
-
-    Pairs are solved to round-off, and triples to within the tolerance, unless a notice gives more.
-    """
-    for notice in result.notices:
-        if match := _ROUGH_THRESHOLD.fullmatch(notice):
-            return float(match[1])
-    if bodies_of(result.system).kind is ProblemKind.FOUR_ON_A_LINE and result.tolerance:
-        return result.tolerance
-    return _NOMINAL_ERROR * abs(threshold)
 
 
 def _symmetry_columns(result: ResultData) -> dict[str, list[str]]:

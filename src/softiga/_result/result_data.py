@@ -55,6 +55,7 @@ class ResultData:
     method: str = "splines"
     channel: tuple[tuple[int, ...], ...] | None = None
     _completeness: str = field(repr=False)  # the sentence that `Result.completeness` returns
+    _threshold_error: float = field(default=0.0, repr=False)  # for the digits of a binding energy
     _wave_functions: WaveFunctions | None = field(repr=False)  # may be None without states
     # In a loaded result whose Python function became a table, these are the scattering parameters
     # of that function, or the reason why it had none.

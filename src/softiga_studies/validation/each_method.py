@@ -6,8 +6,12 @@ from softiga import InputError, Result, System, solve
 
 
 def bodies(system: System) -> int:
-    """With a trap, or what a lone particle moves in, as one more."""
-    return system.bodies + (system.bodies == 1 or system.external is not None)
+    """With a trap, or what a lone particle moves in, as one more.
+
+    The harmonic trap of four particles does not count, since it is separated off.
+    """
+    has_a_trap = system.bodies == 1 or system.external is not None
+    return system.bodies + 1 if has_a_trap and system.bodies < 4 else system.bodies
 
 
 def in_space(system: System) -> bool:

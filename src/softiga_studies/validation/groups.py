@@ -2,7 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
-from . import bounded_problems, four_body_problems, four_in_a_trap, problems, spatial_problems
+from . import (
+    bounded_problems,
+    four_body_problems,
+    four_in_a_trap,
+    problems,
+    screened_charges,
+    spatial_problems,
+    three_body_force,
+    varying_mass,
+)
 from .case import Case
 
 GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
@@ -23,5 +32,8 @@ GROUPS: dict[str, Callable[[], Iterator[Case]]] = {
         spatial_problems.charges_published,
         spatial_problems.spatial_exact,
         spatial_problems.spatial_variational,
+        three_body_force.three_body_force,
+        screened_charges.screened_charges,
+        varying_mass.varying_mass,
     )
 }

@@ -179,9 +179,12 @@ def _wells(random: Random) -> Trial:
 
 
 def _steps(random: Random) -> Trial:
-    """A well whose step, kink or rows curve across the mesh."""
+    """A well whose step, kink or rows curve across the mesh.
+
+    A grid of three coordinates holds only three digits across a step, so no more are asked for.
+    """
     kind = (_square, _cone, _polygon)[random.integers(3)]
-    return _in_a_well(random, kind(decades(random, 1.1, 1.5)), decades(random, -4, -2))
+    return _in_a_well(random, kind(decades(random, 1.1, 1.5)), decades(random, -3, -2))
 
 
 FAMILIES = {"springs_in_rho": _springs, "wells_in_rho": _wells, "steps_in_rho": _steps}

@@ -17,7 +17,10 @@ from . import (
     families,
     four_body_trials,
     four_in_a_trap,
+    screened_charges,
     spatial_trials,
+    three_body_force,
+    varying_mass,
 )
 from .case import ROUND_OFF, Trial
 from .families import decades
@@ -119,19 +122,34 @@ def _shared_box(random: np.random.Generator) -> Trial:
 
 
 MORE_BODIES = {"springs": _springs, "contacts": _contacts, "shared_box": _shared_box}
-MORE_BODIES |= four_body_trials.FAMILIES | four_in_a_trap.FAMILIES | spatial_trials.FAMILIES
-NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *MORE_BODIES)
+MORE_BODIES |= four_body_trials.FAMILIES | spatial_trials.FAMILIES
+FURTHER_TERMS = (
+    three_body_force.FAMILIES
+    | screened_charges.FAMILIES
+    | varying_mass.FAMILIES
+    | four_in_a_trap.FAMILIES
+)
+NAMES = (*families.FAMILIES, *bounded_families.FAMILIES, *MORE_BODIES, *FURTHER_TERMS)
 # As many as take some ten seconds a family.
 SEEDS = (
     dict.fromkeys(NAMES, 200)
     | dict.fromkeys(bounded_families.FAMILIES, 100)
     | {"springs": 50, "shared_box": 6}
     | four_body_trials.SEEDS
-    | four_in_a_trap.SEEDS
     | spatial_trials.SEEDS
+    | three_body_force.SEEDS
+    | screened_charges.SEEDS
+    | varying_mass.SEEDS
+    | four_in_a_trap.SEEDS
 )
 # The full sample for the two grids of three coordinates, which takes too long for every commit.
-ALL_SEEDS = four_body_trials.ALL_SEEDS | four_in_a_trap.ALL_SEEDS | spatial_trials.ALL_SEEDS
+ALL_SEEDS = (
+    four_body_trials.ALL_SEEDS
+    | spatial_trials.ALL_SEEDS
+    | three_body_force.ALL_SEEDS
+    | screened_charges.ALL_SEEDS
+    | four_in_a_trap.ALL_SEEDS
+)
 
 
 def trial(family: str, seed: int) -> Trial:
@@ -139,6 +157,8 @@ def trial(family: str, seed: int) -> Trial:
     random = np.random.default_rng([seed, *family.encode()])
     if family in MORE_BODIES:
         return MORE_BODIES[family](random)
+    if family in FURTHER_TERMS:
+        return FURTHER_TERMS[family](random)
     return (_two_bodies if family in families.FAMILIES else _bounded)(family, random)
 
 
