@@ -300,12 +300,13 @@ def _potentials(
     """Build the potential of each pair.
 
     Pairs with the same entry share one object, which is then surveyed only once. They must have
-    the same reduced mass too, since the depth for a `two_body_energy` depends on it.
+    the same masses too, since the depth for a `two_body_energy` depends on them.
     """
-    built: dict[tuple[str, float], Potential] = {}
+    built: dict[tuple[str, frozenset[object]], Potential] = {}
     potentials = {}
     for pair, entry in entries.items():
-        key_and_mass = entry.key, bodies_of(skeleton).kappa(pair)
+        masses = frozenset(skeleton.masses[i - 1] for i in pair if i <= skeleton.bodies)
+        key_and_mass = entry.key, masses
         if key_and_mass not in built:
             built[key_and_mass] = _sum_of_terms(entry, pair, skeleton, folder)
         potentials[pair] = built[key_and_mass]
