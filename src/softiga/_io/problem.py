@@ -15,14 +15,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from softiga._depth import depth_for_energy
 from softiga._errors import InputError, whole_number
 from softiga._files import read_text
-from softiga._methods.soft_iga.discretization import Discretization
+from softiga._methods.soft_iga.discretization import Discretization, Softness
 from softiga._model.input_checks import MAX_BODIES
 from softiga._model.scattering.depth import check_alone
 from softiga._model.system import ONE_POTENTIAL, System, bodies_of, check_constant_mass
@@ -44,6 +44,8 @@ from .schema import (
     Terms,
     validated,
 )
+
+_Plain = TypeVar("_Plain", bound=float | str)
 
 # These cap the time that a wrong file can take. Long data belong in the file of a table.
 MAX_BYTES = 100_000
@@ -138,6 +140,7 @@ def _under(key: str) -> Iterator[None]:
 
 def _discretization(section: DiscretizationSection) -> Discretization:
     """Build the mesh that a file gives."""
+    eta: Softness | str | tuple[Softness, ...]
     with _under("eta"):
         if isinstance(section.eta, tuple):
             eta = tuple(map(_with_formula, section.eta))
@@ -146,7 +149,7 @@ def _discretization(section: DiscretizationSection) -> Discretization:
     return Discretization(**{**dict(section), "eta": eta})
 
 
-def _with_formula(value: Any) -> Any:
+def _with_formula(value: _Plain | FormulaSection) -> _Plain | Formula:
     """Build the `Formula` of a section, and leave a number or a word as it is."""
     if isinstance(value, FormulaSection):
         return Formula(value.formula, value.breakpoints, value.parameters)
@@ -306,10 +309,10 @@ def _potentials(
     potentials = {}
     for pair, entry in entries.items():
         masses = frozenset(skeleton.masses[i - 1] for i in pair if i <= skeleton.bodies)
-        key_and_mass = entry.key, masses
-        if key_and_mass not in built:
-            built[key_and_mass] = _sum_of_terms(entry, pair, skeleton, folder)
-        potentials[pair] = built[key_and_mass]
+        key_and_masses = entry.key, masses
+        if key_and_masses not in built:
+            built[key_and_masses] = _sum_of_terms(entry, pair, skeleton, folder)
+        potentials[pair] = built[key_and_masses]
     return potentials
 
 

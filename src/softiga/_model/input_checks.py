@@ -12,7 +12,9 @@ from softiga._potentials.ranges import check_dielectric
 from softiga._quantities.units import Units, mass_factor
 from softiga._types import Pair
 
-MAX_BODIES = 4  # a trap counts as one; no method has more than three coordinates
+# No method has more than three coordinates. A trap counts as a body, except the harmonic one of
+# four particles, which is separated off.
+MAX_BODIES = 4
 # The next three bounds on input are choices. Wider ones would take more problems, but would catch
 # fewer masses that are given in the wrong unit.
 _MASS_RANGE = (1e-9, 1e9)

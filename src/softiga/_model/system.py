@@ -88,7 +88,7 @@ class System:
             output. "atomic" stands for hartree, bohr and electron.
         dielectric: the constant epsilon of a medium, which divides the force of the charges.
         keldysh_length: in 2D, the screening length r_0 of a sheet in vacuum. The charges then add
-            q_i q_j (pi / 2 r_0) (H_0(z) - Y_0(z)) to each pair, with z = epsilon r / r_0.
+            q_i q_j pi (H_0(z) - Y_0(z)) / (2 r_0) to each pair, with z = epsilon r / r_0.
         three_body_potential: W, a potential of one variable. It adds W(rho) for each triple of
             particles, where rho^2 = (r_12^2 + r_13^2 + r_23^2) / 3 whatever the masses.
 

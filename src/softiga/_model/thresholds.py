@@ -251,7 +251,7 @@ class Thresholds:
 
 
 def _critical_strength_of_triple(hamiltonian: Hamiltonian) -> float:
-    """Return an s past which a tail -s kappa / rho^2 binds three parted bodies in endless states.
+    """Return an s past which a tail -s kappa / rho^2 gives three bodies infinitely many states.
 
     In d dimensions it is (K + d - 1)^2, where K is the degree of the lowest hyperspherical harmonic
     that they may have. Fermions raise K. On a line so does each pair that interacts and does not

@@ -50,7 +50,11 @@ def _completeness(header: Header, problem: ProblemKind) -> str:
 
 
 def assumed_threshold_error(header: Header, problem: ProblemKind) -> float:
-    """Return what those releases aimed at: the tolerance for a triple, and round-off for a pair."""
+    """Return the error of the threshold for a file from before version 9, which does not hold it.
+
+    It is what those releases aimed at: the tolerance for four bodies, whose threshold may be that
+    of a triple, and else 0, since a pair is solved to round-off.
+    """
     return float(header["tolerance"]) if problem is ProblemKind.FOUR_ON_A_LINE else 0.0
 
 

@@ -108,8 +108,8 @@ def _lowest_rungs(
 ) -> _Rungs:
     """Merge the ladders, and keep up to `count` states that lie under the ceiling.
 
-    `floor` is an energy that no unknown relative level lies below, or -inf. A state that ties with
-    the last foot to within the bar of that is kept too, so that a degeneracy costs no more solves.
+    `floor` is an energy that no unknown relative level lies below, or -inf. A state within the
+    error bar of the last foot is kept too, so that a degeneracy costs no more solves.
     """
     assert relative.errors is not None
     found = len(relative.errors)

@@ -236,7 +236,7 @@ class TrappedForm:
 
         form = {form.kind: form for form in self.forms}[entries["kind"]]
         particles = replace(bodies, masses=bodies.masses[:-1], is_trapped=False)
-        # A form counts its states by their parities, of which it reads no more.
+        # A form reads the number of its states from the length of `parities`, and not their values.
         relative = form.from_stored({**entries, "parities": [0] * count}, arrays, particles)
         oscillator = Oscillator(*(float(header["oscillator"][key]) for key in Oscillator._fields))
         return TrappedWaveFunctions(particles.masses, relative, count, oscillator, levels, quanta)

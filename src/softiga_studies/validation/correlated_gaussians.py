@@ -19,16 +19,17 @@ from ..sine_basis import Array
 _PAIRS = (1, 2), (1, 3), (2, 3)
 _SIDES = np.array([[1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # r_ij from the vectors r_13 and r_23
 _DEPENDENT = 1e-12  # of the largest overlap; round-off in such a direction could lower an energy
-# From here on, y exp(-y) Ei(y) is the sum of n! / y^n. The first term that is left out is 2e-21.
+# From here on, y exp(-y) Ei(y) is the sum of n! / y^n. The first term that is left out is 4e-21.
 _ASYMPTOTIC = 500
 _FACTORIALS = [math.factorial(n) for n in range(10)]
 
 
 def _mean_of_unit_charges(system: System, steepness: Array) -> Array:
-    """Return the mean potential of two unit charges, whose distance has exp(-steepness r^2).
+    """Return the mean potential of two unit charges in the density exp(-steepness r^2).
 
-    In a sheet its Fourier transform is 2 pi / (k (epsilon + r_0 k)). So the mean is G(x) / r_0 at
-    x = epsilon / (2 r_0 sqrt(steepness)), with the integral of exp(-t^2) / (t + x) over t > 0,
+    In a sheet the potential has the Fourier transform 2 pi / (k (epsilon + r_0 k)). So its mean is
+    G(x) / r_0 at x = epsilon / (2 r_0 sqrt(steepness)), where G is the integral of
+    exp(-t^2) / (t + x) over t > 0:
 
         G(x) = sqrt(pi) Dawson(x) - exp(-x^2) Ei(x^2) / 2.
     """

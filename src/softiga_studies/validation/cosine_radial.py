@@ -1,4 +1,4 @@
-"""An independent method for two charges in a sheet: a cosine basis in x = log r.
+"""This independent method solves two charges in a sheet, in a cosine basis in x = log r.
 
 The radial equation of 2D is then -kappa (u'' - l^2 u) + r^2 V u = E r^2 u. The logarithm of V at
 r = 0 becomes a term that dies out smoothly as x -> -inf, where u' = 0.
@@ -14,16 +14,17 @@ from .case import ROUND_OFF
 
 Potential = Callable[[Array], Array]
 
-# Of the states' size. Even Coulomb's pole has no more than this share of its energy further in.
+# The grid starts at this share of the states' size. Even Coulomb's pole has only about that share
+# of its energy further in.
 _NEAREST = 1e-16
-# The steps in x. A Gaussian tail is analytic only within pi / 4 of the real axis, so that an energy
-# errs by about exp(-pi^2 / (2 step)) times a factor that grows with the state's nodes.
+# These are the two steps in x. A Gaussian tail decays only within pi / 4 of the real axis, so an
+# energy errs by about exp(-pi^2 / (2 step)) times a factor that grows with the state's nodes.
 _STEPS = 0.1, 0.08
 _LOG_STEP = 0.2  # of the trapezoidal rule for the potential, which errs by exp(-pi^2 / 0.2)
 
 
 def sheet(r: Array, keldysh_length: float, dielectric: float = 1) -> Array:
-    """The potential of two unit charges, by quadrature, at a vector of distances.
+    """Return the potential of two unit charges at a vector of distances, by quadrature.
 
     It is the integral of exp(-s) / sqrt((dielectric r)^2 + (keldysh_length s)^2) over s > 0.
     """
@@ -35,7 +36,10 @@ def sheet(r: Array, keldysh_length: float, dielectric: float = 1) -> Array:
 def _levels_at_step(
     v: Potential, kappa: float, momentum: int, count: int, span: Array, shift: float, step: float
 ) -> Array:
-    """The unknowns are the values at the middles of equal cells, with u = 0 at the outer end."""
+    """Return the lowest levels between the two radii of `span`, on cells of about `step` in x.
+
+    The unknowns are the values at the middles of the cells, with u = 0 at the outer end.
+    """
     low, high = np.log(span)
     size = round((high - low) / step)
     halves = np.arange(size) + 0.5
@@ -55,9 +59,10 @@ def _levels_at_step(
 def levels(
     v: Potential, kappa: float, momentum: int, count: int, size: float, box: float, shift: float
 ) -> tuple[Array, Array]:
-    """The lowest levels within the distance `box`, and their uncertainty from the step.
+    """Return the lowest levels within the distance `box`, and their uncertainty from the step.
 
-    The ground state has about that `size`, and `shift` is an energy not far below its own.
+    `momentum` is the angular momentum l. The ground state has about the radius `size`, and `shift`
+    is an energy not far below its own.
     """
     span = np.array([_NEAREST * size, box])
     rough, fine = (_levels_at_step(v, kappa, momentum, count, span, shift, h) for h in _STEPS)

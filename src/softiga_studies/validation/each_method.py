@@ -6,7 +6,7 @@ from softiga import InputError, Result, System, solve
 
 
 def bodies(system: System) -> int:
-    """With a trap, or what a lone particle moves in, as one more.
+    """Count the particles, with a trap or the potential of a lone particle as one more.
 
     The harmonic trap of four particles does not count, since it is separated off.
     """

@@ -1,6 +1,6 @@
-"""Four particles in one harmonic trap: problems with exact answers, and seeded trials.
+"""These problems and seeded trials have four particles in one harmonic trap, and exact answers.
 
-No answer here separates the centre of mass, as the solver does.
+Unlike the solver, no answer here separates the centre of mass of all four.
 """
 
 import itertools
@@ -101,7 +101,7 @@ def _at_strong_coupling(name: str, system: System, levels: Array) -> Case:
 
 
 def four_in_a_trap() -> Iterator[Case]:
-    """Free particles, a contact of any strength on one pair, strong ones on all, and springs."""
+    """Yield free particles, a contact on one pair, strong contacts on all pairs, and springs."""
     two_fermions = independent([_LADDER] * 2, -1, 2)
     for name, statistics, identical, levels in (
         ("four bosons", "boson", None, independent([_LADDER] * 4, 1, 4)[:12]),
@@ -134,7 +134,7 @@ def four_in_a_trap() -> Iterator[Case]:
 
 
 def _springs_in_a_trap(random: Random) -> Trial:
-    """Four masses in a trap of any width and centre, with springs that may rest at any distance."""
+    """Put four masses in a trap of any width and centre, with springs of any length at rest."""
     masses = decades(random, -6, 6) * 10 ** random.uniform(-0.4, 0.4, 4)
     frequency = decades(random, -8, 8)
     size = (masses.mean() * frequency) ** -0.5
@@ -159,7 +159,7 @@ def _springs_in_a_trap(random: Random) -> Trial:
 
 
 def _contact_in_a_trap(random: Random) -> Trial:
-    """Two bosons that repel by a contact, beside two bosons or fermions that are free."""
+    """Put two bosons that repel by a contact in a trap, beside two free bosons or fermions."""
     mass = decades(random, -6, 6)
     frequency = decades(random, -8, 8)
     coupling = decades(random, -2, 3)
@@ -178,5 +178,5 @@ def _contact_in_a_trap(random: Random) -> Trial:
 
 FAMILIES = {"four_trapped_springs": _springs_in_a_trap, "four_trapped_contact": _contact_in_a_trap}
 SEEDS = {"four_trapped_springs": 3, "four_trapped_contact": 6}
-# The full sample, of which `SEEDS` is the start.
+# This is the full sample, of which `SEEDS` is the start.
 ALL_SEEDS = {"four_trapped_springs": 40, "four_trapped_contact": 60}

@@ -1,11 +1,11 @@
-"""Three equal masses under a force W(rho) alone separate into radial equations, which are shot.
+"""Three equal masses under a force W(rho) alone have radial equations, solved here by shooting.
 
 With unit masses and D = 2 d dimensions of relative motion, a state is R(rho) times a harmonic
 polynomial's angular part, of degree K. In s = log(rho), f = rho^(d - 1) R obeys
 
     f'' = (nu^2 + 2 rho^2 (W - E)) f,   nu = K + d - 1.
 
-Pruefer's angle of f is integrated from both ends, and each level is where the two differ by a
+Prüfer's angle of f is integrated from both ends, and each level is where the two differ by a
 multiple of pi. This shares no code with the solver.
 """
 
@@ -25,10 +25,11 @@ ACCURACY = 1e-10  # of a level, over the depth of the well: a hundred such steps
 
 
 def degeneracy(dimension: int, degree: int, bosons: bool) -> int:
-    """Count the harmonics of a degree K that have no angular momentum in 2D and 3D.
+    """Count the harmonics of a degree K: all on a line, and else those of no angular momentum.
 
     They are labelled by an integer m, and the permutations act on exp(i m phi) as the symmetries of
-    a triangle do. Bosons keep the cosine of every third m.
+    a triangle do. Bosons keep the cosine of every third m. Of bosons in 2D, only the harmonics that
+    are even in a mirror are counted, which are all of them below K = 8.
     """
     if dimension == 1:
         labels = sorted({-degree, degree})
@@ -70,10 +71,16 @@ def levels(
 def _radial_levels(
     w: Callable[[float], float], nu: int, window: tuple[float, float], edges: Array
 ) -> list[float]:
-    """Return the levels of one radial equation in a window. The angles meet at the first cut."""
+    """Return the levels of one radial equation in a window.
+
+    `edges` are the s of the start and of the cuts. The two angles meet at the first cut.
+    """
 
     def angle_at_the_cut(energy: float, angle: float, path: Array) -> float:
+        """Carry an angle from the first s of a path to its last, one smooth piece at a time."""
+
         def slope(s: float, angles: Array) -> float:
+            """Return the derivative in s of the angle whose tangent is f / f'."""
             rho = math.exp(s)
             barrier = nu**2 + 2 * rho**2 * (w(rho) - energy)
             return math.cos(angles[0]) ** 2 - barrier * math.sin(angles[0]) ** 2
@@ -84,6 +91,7 @@ def _radial_levels(
         return angle
 
     def mismatch(energy: float, nodes: int = 0) -> float:
+        """Return the outward angle less the inward one, less pi for each node."""
         outward = angle_at_the_cut(energy, math.atan2(1, nu), edges[:2])
         inward = angle_at_the_cut(energy, math.pi, edges[:0:-1])
         return outward - inward - nodes * math.pi

@@ -1,4 +1,4 @@
-"""The problems and the seeded trials of charges in a medium or a sheet."""
+"""These problems and seeded trials have charges in a medium or a sheet."""
 
 import math
 from collections.abc import Iterator
@@ -25,20 +25,22 @@ _MOST_STATES = 3  # that a trial asks for
 def _pair_levels(
     system: System, momentum: int, count: int, frequency: float = 0
 ) -> tuple[Array, Array]:
-    """The levels of the first two charges in their sheet, and their uncertainty.
+    """Return the levels of the first two charges in their sheet, and their uncertainty.
 
     With a frequency, a spring of that frequency joins them too.
     """
     assert system.charges and system.keldysh_length
-    length, dielectric = system.keldysh_length, system.dielectric
+    length = system.keldysh_length
+    dielectric = system.dielectric
     kappa = 0.5 / system.masses[0] + 0.5 / system.masses[1]
     product = system.charges[0] * system.charges[1]
 
     def v(r: Array) -> Array:
+        """Return the potential of the charges and of the spring."""
         spring = (frequency * r) ** 2 / (4 * kappa)
         return product * cosine_radial.sheet(r, length, dielectric) + spring
 
-    # The ground state is about where the two energies add up to their least.
+    # The ground state has about the size r at which kappa / r^2 + V(r) is least.
     radius = kappa * dielectric / abs(product)
     r = radius * np.geomspace(1e-6, 1e10, 300)
     best = np.argmin(kappa / r**2 + v(r))
@@ -51,6 +53,7 @@ def _pair_levels(
 
 
 def _exciton(name: str, length: float, momentum: int, scale: float) -> Case:
+    """Return three levels of two opposite unit charges of mass 1, at a screening length."""
     system = System(
         [1, 1], charges=[-1, 1], dimension=2, angular_momentum=momentum, keldysh_length=length
     )
@@ -58,14 +61,20 @@ def _exciton(name: str, length: float, momentum: int, scale: float) -> Case:
 
 
 def _trion(name: str, system: System, sizes: tuple[float, float], scale: float) -> Case:
+    """Return the ground state of three charges, against Gaussians whose sizes span `sizes`."""
+
     def answer() -> tuple[Array, Array]:
+        """Return the variational energy and its uncertainty."""
         return correlated_gaussians.energies(system, 1, _GAUSSIANS, [sizes] * 3)
 
     return Case(name, system, 1, "variational bases", answer, scale, rough=True)
 
 
 def _levels_in_trap(system: System, frequency: float, count: int) -> tuple[Array, Array]:
-    """Two charges in traps of one frequency, whose centre of mass moves as an oscillator."""
+    """Return the levels of two charges in traps of one frequency, and their uncertainty.
+
+    Their centre of mass moves as an oscillator.
+    """
     relative = [_pair_levels(system, momentum, count, frequency) for momentum in range(6)]
     sign = _SIGNS[str(system.statistics)]
     levels = coupled(lambda momentum: relative[momentum][0], oscillator(frequency, 2), 2, sign)
@@ -73,7 +82,7 @@ def _levels_in_trap(system: System, frequency: float, count: int) -> tuple[Array
 
 
 def screened_charges() -> Iterator[Case]:
-    """A dielectric only scales Coulomb's levels. In a sheet they come from independent methods."""
+    """Yield atoms in a medium, whose levels only scale, and charges in a sheet."""
     atom = System([1, math.inf], charges=[-1, 1], dimension=3, dielectric=4)
     yield exactly("hydrogen in a medium", atom, -0.5 / (4 * np.arange(1, 4)) ** 2, 3, 0.1)
     # With twice the charges and four times the constant, the forces are those in vacuum.
@@ -97,8 +106,9 @@ def screened_charges() -> Iterator[Case]:
 
 
 def _in_a_sheet(random: Random, masses: list[float], signs: list[int], least: int) -> System:
-    """Charges of any size, whose screening length is from 10^least to 1e6 Bohr radii."""
-    charge, dielectric = decades(random, -2, 2), decades(random, 0, 2)
+    """Draw charges of any size, whose screening length is from 10^least to 1e6 Bohr radii."""
+    charge = decades(random, -2, 2)
+    dielectric = decades(random, 0, 2)
     radius = dielectric * (0.5 / masses[0] + 0.5 / masses[1]) / charge**2
     return System(
         masses,
@@ -110,21 +120,25 @@ def _in_a_sheet(random: Random, masses: list[float], signs: list[int], least: in
 
 
 def _excitons(random: Random) -> Trial:
-    """An electron and a hole, with any angular momentum."""
+    """Draw an electron and a hole, with the angular momentum 0, 1 or 3."""
     masses = decades(random, -5, 5) * 10 ** random.uniform(-1, 1, 2)
-    momentum, count = int(random.choice([0, 0, 1, 3])), int(random.integers(1, _MOST_STATES + 1))
+    momentum = int(random.choice([0, 0, 1, 3]))
+    count = int(random.integers(1, _MOST_STATES + 1))
     system = replace(_in_a_sheet(random, masses.tolist(), [-1, 1], -8), angular_momentum=momentum)
     levels, errors = _pair_levels(system, momentum, count)
     return Trial(system, count, -levels[-1] * decades(random, -10, -3), levels, errors)
 
 
 def _dots(random: Random) -> Trial:
-    """Two charges that attract or repel, in traps that are about as large as their exciton."""
+    """Draw two charges that attract or repel, in traps about as large as their exciton."""
     statistics = str(random.choice([*_SIGNS]))
     mass = decades(random, -5, 5)
-    masses, signs = [mass, mass], [1, 1]
     if statistics == "any":
-        masses, signs = [mass, mass * decades(random, -1, 1)], [1, -1]
+        masses = [mass, mass * decades(random, -1, 1)]
+        signs = [1, -1]
+    else:
+        masses = [mass, mass]
+        signs = [1, 1]
     free = _in_a_sheet(random, masses, signs, -6)
     assert free.charges
     charge = free.charges[0]
@@ -138,7 +152,7 @@ def _dots(random: Random) -> Trial:
 
 
 def _donors(random: Random) -> Trial:
-    """Two light charges about a fixed one that is so great that they do not feel each other.
+    """Draw two light charges about a fixed one that is so great that they do not feel each other.
 
     Their repulsion is 1e-16 of their attraction to it, which is round-off.
     """
@@ -147,7 +161,7 @@ def _donors(random: Random) -> Trial:
     pair = _in_a_sheet(random, [mass, math.inf], [-1, 1], -6)
     assert pair.charges and pair.keldysh_length
     light, fixed = pair.charges
-    # The factor that the product of these two gains is divided out by the sheet.
+    # The fixed charge and the screening grow alike, so that each attraction stays that of `pair`.
     system = replace(
         pair,
         masses=masses,
@@ -162,5 +176,5 @@ def _donors(random: Random) -> Trial:
 
 FAMILIES = {"excitons": _excitons, "screened_dots": _dots, "screened_donors": _donors}
 SEEDS = {"excitons": 30, "screened_dots": 6, "screened_donors": 8}
-# The full sample of the families with three coordinates, of which `SEEDS` is the start.
+# This is the full sample of the families with three coordinates, of which `SEEDS` is the start.
 ALL_SEEDS = {"screened_dots": 40, "screened_donors": 40}

@@ -93,7 +93,7 @@ class Layers(NamedTuple):
 
 
 class Substitution(NamedTuple):
-    """These formulas in x give y, and its first three derivatives g, g' and g''."""
+    """These formulas in x give y, its derivative g, and the `slope` and `curvature` of g."""
 
     y: str
     g: str

@@ -293,7 +293,7 @@ class BSplineAxis:
         d = self.continuity + 1
         nodes = self.nodes
         # Only the d + 2 B-splines that have all the knots of a face jump there. They are the last
-        # d + 1 of the element on its left and the next one, or else the first of the mesh.
+        # d + 1 of the element on its left, and the next one. The first face takes the first d + 2.
         after_an_element = self._lowest_unknowns + self.degree - d
         first, comb = self._windows(np.append(self._lowest_unknowns[0], after_an_element), d + 2)
 
@@ -467,7 +467,7 @@ def _at_both_ends(spline: BSpline, nodes: Array, d: int) -> tuple[Array, Array]:
     """
     middles = (nodes[1:] + nodes[:-1]) / 2
     at_starts = at_ends = spline(middles, d)
-    for n in range(1, spline.k - d + 1):
+    for n in range(1, spline.k - d + 1):  # SciPy's k is the degree
         half_widths = np.diff(nodes)[:, np.newaxis] / 2
         term = spline(middles, d + n) * half_widths**n / math.factorial(n)
         at_starts = at_starts + (-1) ** n * term

@@ -1,7 +1,9 @@
 """A function W of a radius rho is fitted here on the elements in which it is not smooth.
 
-The fitted values are those of `fitted_quadrature`. On a patch of two axes, rho is the distance from
-0 in a plane in which each element is a parallelogram. That is swept by the circles of constant rho:
+The fitted values f_ij are those of `fitted_quadrature`, for q Gauss points along each axis of an
+element, with the weights w_i and the Lagrange polynomials L_i. On a patch of two axes, rho is the
+distance from 0 in a plane in which each element is a parallelogram. That is swept by the circles of
+constant rho:
 
     f_ij = (1 / (w_i w_j area)) integral of W G_ij rho drho,
     G_ij(rho) = integral of L_i L_j over the angles at which the circle lies in the element.
@@ -46,7 +48,7 @@ class _Elements(NamedTuple):
     sides: Array
 
     def take(self, indices: Array) -> "_Elements":
-        """Return some of them."""
+        """Return the elements that have these indices."""
         return _Elements(self.corners[indices], self.sides[indices])
 
     @property
@@ -71,8 +73,8 @@ class _Elements(NamedTuple):
     def radii(self) -> Array:
         """Return the radii that cut each into rings, in no order and in shape (elements, 13).
 
-        They are those of the vertices, of the nearest point of each side and just past it, and the
-        least of all.
+        Four are those of the vertices, four those of the point of each side that is nearest to 0,
+        and four lie just past these. The last is the least rho in the element.
         """
         vertices, edges = self.vertices, self.edges
         at_vertices = np.linalg.norm(vertices, axis=2)

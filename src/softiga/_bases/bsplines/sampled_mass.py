@@ -17,7 +17,7 @@ from .fitted_quadrature import fit
 # The two sides of a node are sampled this share of the lesser width from it. A smooth w changes by
 # too little over that to matter, and a step that is meant to be on the node lies between the two.
 _BESIDE = 1e-9
-_PAST_ROUNDING = 16 * EPSILON  # of |x|; they are at least so far from it
+_PAST_ROUNDING = 16 * EPSILON  # of |x|; the samples lie at least so far from the node
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,7 +107,7 @@ class SampledRay:
 
     @cached_property
     def _profiles(self) -> list[PartedPair]:
-        """List all that has features along the ray: the log of a mass, then the parted terms."""
+        """List all that has features along the ray: any varying log m, then the parted terms."""
         mass = self.layout.hamiltonian.kinetic.varying_mass
         if mass is None:
             return self.parted

@@ -53,7 +53,7 @@ class Coordinate:
     def of(
         cls, given: Discretization, nodes: Array, eta: FaceValues, hamiltonian: Hamiltonian
     ) -> "Coordinate":
-        """Return a coordinate of a discretization.
+        """Return the coordinate that a discretization gives on these nodes, with this eta.
 
         By default the smoothest splines are outlier-free just when they are soft.
         """

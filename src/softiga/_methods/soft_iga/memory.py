@@ -11,7 +11,8 @@ from .symmetry import NO_REFLECTION, BoxFrame
 
 MAX_BYTES = 8e9  # a choice: a larger solve is refused, since it may exhaust a desktop's memory
 MAX_AXIS_ELEMENTS = 4000  # for three bodies, whose preconditioner is dense on each axis
-_MAX_AXIS_SPLINES = MAX_AXIS_ELEMENTS + MAX_DEGREE  # the most that the smoothest splines then are
+# So many elements have at most this many B-splines, at the continuity p - 1.
+_MAX_AXIS_SPLINES = MAX_AXIS_ELEMENTS + MAX_DEGREE
 
 # The estimate of memory makes these rough allowances.
 _BYTES_A_NUMBER = 8
@@ -59,7 +60,7 @@ def _bytes_needed(frame: BoxFrame, splines: Sequence[int], degree: int, count: i
 
 
 def check_table_of_basis(points: int, functions: int) -> None:
-    """Refuse to tabulate so many basis functions at so many points."""
+    """Refuse a table of basis functions at points if it would not fit in memory."""
     if (needed := _BYTES_A_NUMBER * points * functions) > MAX_BYTES:
         raise InputError(
             f"{functions} basis functions at {points} points need {needed / 1e9:.0f} GB, and the "

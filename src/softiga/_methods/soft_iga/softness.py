@@ -66,8 +66,8 @@ def superconvergent_eta(degree: int) -> float:
 def default_eta(degree: int, continuity: int) -> float:
     """Return the softness that "auto" stands for, at the continuity p - 1 or 0.
 
-    At 0 it is 1 / (2 (p + 1) (p + 2)), below the coercivity limit 1 / (2 p (p + 1)) of a fine
-    uniform mesh. For odd p that is superconvergent.
+    At 0 it is 1 / (2 (p + 1) (p + 2)), which for odd p is superconvergent. It lies below the
+    coercivity limit of a fine uniform mesh, 1 / (2 p (p + 1)).
     """
     if continuity == degree - 1:
         return superconvergent_eta(degree)
@@ -88,7 +88,7 @@ class SoftKinetic(NamedTuple):
         return eta if self.mass is None else eta * self.mass.at_faces
 
     def factorized(self, eta: FaceValues) -> Cholesky | None:
-        """Factorize it by Cholesky's method, or return None if it is not positive definite."""
+        """Return the Cholesky factors of K - eta S, or None if it is not positive definite."""
         axis = self.axis
         stiffness = (
             axis.stiffness if self.mass is None else axis.weighted_stiffness(self.mass.at_points)

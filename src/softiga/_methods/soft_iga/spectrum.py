@@ -39,7 +39,7 @@ def whole_spectrum(box: Box) -> Array:
             "use fewer elements, or take the lowest states from solve"
         )
     ground_state, _ = box.solve(1)
-    below_all = float(ground_state.potential[0])  # it is lower by the kinetic energy
+    below_all = float(ground_state.potential[0])  # <V> is the least E less its kinetic energy
     spectra = [_eigenvalues(sector.patch, below_all) for sector in box.sectors]
     return np.sort(np.concatenate(spectra))
 
@@ -48,8 +48,8 @@ def _eigenvalues(patch: SplinePatch, shift: float) -> Array:
     """Return the eigenvalues of one sector, ascending, given a shift below them all.
 
     A dense solver errs by round-off times the greatest eigenvalue, which on a graded mesh swamps
-    the least. So those below the geometric mean of the two come from the inverse pencil, whose
-    eigenvalues are 1 / (lambda - shift).
+    the least. So those below the geometric mean of the two, counted from the shift, come from the
+    inverse pencil, whose eigenvalues are 1 / (lambda - shift).
     """
     shifted = stencil.sparse_matrix(patch.shifted(shift)).toarray()
     mass = patch.mass_matrix.toarray()

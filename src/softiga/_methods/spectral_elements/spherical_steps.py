@@ -33,7 +33,7 @@ class FineRule(NamedTuple):
     Attributes:
         points: the t at which it samples, in shape (points,).
         matrix: takes the values there to the means, in shape (nodes, points).
-        edges: the ascending ends of its Gauss intervals, or none if it is for no straight axis.
+        edges: the ascending ends of its Gauss intervals, which only a straight axis needs.
     """
 
     points: Array
@@ -78,7 +78,7 @@ def share_within(
     Args:
         radius: the rho of the step.
         size_at: gives rho, from an array of t for each axis.
-        rules: that of each axis.
+        rules: the rule of each axis.
         straight_axes: those along which rho^2 is a quadratic.
     """
     turns = []

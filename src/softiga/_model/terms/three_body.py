@@ -14,7 +14,7 @@ kappa of any direction. So
     the minimum over rho of W(rho) + h kappa / (3 rho^2)
 
 takes the place of the least value. In 2D and 3D, h = (D - 2)^2 / 4 by Hardy's inequality. On a line
-h = 1/4, which gives exactly the ground state for the pole 1 / rho, and less for a weaker one.
+h = 1/4. That gives the exact ground energy for the pole 1 / rho, and a lower one for a weaker pole.
 """
 
 import itertools

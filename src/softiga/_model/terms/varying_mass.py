@@ -68,7 +68,7 @@ def _not_positive(x: float, value: float) -> InputError:
 
 
 class _MassRatio:
-    """Calling this gives m(x) / m_0, which is constant past the walls and within `_HELD_RATIO`."""
+    """Calling this gives m(x) / m_0. It is constant past a wall, and clipped at `_HELD_RATIO`."""
 
     def __init__(self, mass: Potential, space: Space) -> None:
         self._mass = mass

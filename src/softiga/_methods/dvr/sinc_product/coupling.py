@@ -20,7 +20,7 @@ from .initial_mesh import Hub
 
 
 def force_at_nodes(hamiltonian: Hamiltonian, hub: Hub, axis: MomentumAxis) -> Array:
-    """Return the terms that are no pair potentials, less their limits, in shape (2 n, 2 n)."""
+    """Return W less its limit at the nodes (r_1, r_2), in shape (2 n, 2 n)."""
     first, second = hub.spokes
     r_1, r_2 = (hamiltonian.pair_potentials[i, hub.centre].center + axis.x for i in hub.spokes)
     positions = {first: r_1[:, np.newaxis], second: r_2, hub.centre: np.zeros(())}
@@ -31,7 +31,7 @@ def force_at_nodes(hamiltonian: Hamiltonian, hub: Hub, axis: MomentumAxis) -> Ar
 
 
 class Coupling:
-    """This is the operator of W on the arrays of one parity, which is 0 if they have none."""
+    """This is the operator of W on the arrays of one `parity`: 1, -1, or 0 if they have none."""
 
     def __init__(self, axis: MomentumAxis, force: Array, parity: int) -> None:
         """Take W less its limit from `force_at_nodes`."""

@@ -163,7 +163,7 @@ class HubSolution:
         for spoke in self._spokes:
             mesh = mesh + self._aliasing(spoke.v, spoke.v.center)
         for term in self._goal.hamiltonian.other_terms:
-            profile = term.profiles[self._hub.spokes]  # it serves for the two spokes too
+            profile = term.profiles[self._hub.spokes]  # every pair of the triple has the same one
             for spoke in self._spokes:
                 mesh = mesh + self._aliasing(profile, spoke.v.center)
         return ErrorTerms(mesh, self._box_edge_costs(densities), self._round_off())

@@ -160,9 +160,9 @@ class HeavyPairSetup(TriangleSetup):
         return [pair for pair in pairs if self._light in pair]
 
     def _screening_lengths(self, kind: int) -> list[float]:
-        """List those that the nodes must resolve. A heavy pair that repels avoids R = 0."""
-        repulsion = self._screened.get(others(self._light))
-        if kind == _DISTANCE and repulsion and repulsion.strength > 0:
+        """List the screening lengths to resolve. A heavy pair that repels avoids R = 0."""
+        of_heavy_pair = self._screened.get(others(self._light))
+        if kind == _DISTANCE and of_heavy_pair and of_heavy_pair.strength > 0:
             return []
         return super()._screening_lengths(kind)
 

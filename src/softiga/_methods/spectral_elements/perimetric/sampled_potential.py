@@ -100,7 +100,7 @@ class NodalPotential:
         """Return W(rho) at the nodes, with low steps averaged and barriers cut off."""
 
         def shortest_wave_energy(rho: Array) -> Array:
-            """Return the least that any pair has at the distances rho."""
+            """Return the least kappa (pi / h)^2 of any pair, at the distances rho."""
             pairs = itertools.combinations(force.particles, 2)
             return np.min([self._shortest_wave_energy(nodes, pair, rho) for pair in pairs], axis=0)
 

@@ -30,9 +30,9 @@ from .grid import Nodes
 from .initial_mesh import TriangleAxis
 from .sampled_potential import NodalPotential
 
-# Exponentials are averaged up to this rate, over the lesser of the screening length and the first
-# node's place. What the nodes miss of the steeper ones falls as the inverse square of that number.
-# A screening length so many times below the first node is taken as no smaller.
+# Exponentials are averaged up to the rate k = this number / a, where a is the lesser of the
+# screening length and the first node's place. What the nodes miss of the steeper ones falls as the
+# inverse square of the number. And a is at least the first node's place over the same number.
 _PAST_THE_FINEST = 1e4
 # These three are measured on trions. They only set where refinement starts.
 _GRADING = 40.0

@@ -251,7 +251,7 @@ class TriangleSetup(ElementSetup[int, TriangleAxis]):
 
             map scale = a max(80 (0.01 tolerance / B)^(1 / p), 1e-3).
 
-        Charges in a sheet may ask for a smaller factor than the first: see `screened_grading`.
+        For charges in a sheet, `screened_grading` replaces the first argument of max if it is less.
         """
         order = self.order_at_zero(kind)
         lengths = self._screening_lengths(kind)
