@@ -308,20 +308,18 @@ def _solve_on_discretization(
     """Solve on just one box and mesh. The default tolerance decides what is worth a notice."""
     with _reporting_breakdowns(), serial_blas() as workers:
         hamiltonian = Hamiltonian.of(system)
-        spectrum = _spectrum_in_box(hamiltonian, discretization, count, workers)
+        box = Box.of(hamiltonian, discretization)
+        spectrum = _spectrum_in_box(box, count, workers)
     spectrum = _with_notices(spectrum, system, count, _default_tolerance(system, hamiltonian))
-    return _result(system, spectrum, discretization, tolerance=None)
+    return _result(system, spectrum, discretization, tolerance=None, unknowns=box.unknowns)
 
 
-def _spectrum_in_box(
-    hamiltonian: Hamiltonian, discretization: Discretization, count: int | None, workers: int
-) -> Spectrum:
+def _spectrum_in_box(box: Box, count: int | None, workers: int) -> Spectrum:
     """Return the states of a given box and mesh that bind by more than the threshold's error.
 
     The threshold is that of the whole line, for which the adaptive splines solve the pairs.
     """
-    box = Box.of(hamiltonian, discretization)
-    thresholds, _ = find_thresholds(hamiltonian, AdaptiveSplines())
+    thresholds, _ = find_thresholds(box.frame.hamiltonian, AdaptiveSplines())
     check_count(thresholds, count)
     cutoff = thresholds.threshold - thresholds.error
     states, wave_functions = box.solve(count, cutoff, workers)
@@ -384,8 +382,12 @@ def _result(
     spectrum: Spectrum,
     discretization: Discretization | AdaptedMesh,
     tolerance: float | None,
+    unknowns: int | None = None,
 ) -> Result:
-    """Put a spectrum in the user's terms: words for statistics, None for an infinite threshold."""
+    """Put a spectrum in the user's terms: words for statistics, None for an infinite threshold.
+
+    `unknowns` are those of a given discretization. An adapted mesh holds its own.
+    """
     states = spectrum.states
     statistics = [STATISTICS_LABELS[label] for label in states.statistics]
     clusters = spectrum.thresholds.lowest_clusters
@@ -408,6 +410,7 @@ def _result(
         method=spectrum.method,
         channel=channel,
         _completeness=spectrum.completeness,
+        _unknowns=unknowns,
         _threshold_error=float(spectrum.thresholds.error),
         _wave_functions=spectrum.wave_functions,
     )

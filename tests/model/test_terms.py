@@ -186,3 +186,10 @@ def test_a_refusal_names_an_unknown_term_with_a_step(monkeypatch):
         with pytest.raises(InputError, match="two-body force") as refusal:
             attempt()
         assert "the splines take it" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("external", [None, SPRING])
+def test_four_particles_take_no_pole(external):
+    system = System([1] * 4, {}, "boson", external=external, three_body_potential=Shape("coulomb"))
+    with pytest.raises(InputError, match="three_body_potential: it is infinite at r = 0"):
+        solve(system, states=1)

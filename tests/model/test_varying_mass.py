@@ -102,6 +102,19 @@ def test_the_flux_is_continuous_across_a_step_on_a_given_mesh():
         solve(STACK.system(), Discretization(2, 50, 12))
 
 
+@pytest.mark.parametrize(("degree", "least_order"), [(1, 2), (2, 4), (3, 6)])
+def test_soft_elements_do_not_penalize_the_kink_at_a_step(degree, least_order):
+    meshes = [Discretization(degree, n, 8, continuity=0) for n in (128, 256)]
+    energies = [solve(STACK.system(), mesh, states=1).energies[0] for mesh in meshes]
+    assert order([128, 256], energies - STACK.levels()[0]) > least_order - 0.2
+
+
+def test_a_stored_result_keeps_the_unknowns_that_its_steps_added(tmp_path):
+    system = System([lambda x: np.where(abs(x) < 1, 1, 4)], potential=WELL)
+    solve(system, Discretization(2, 80, 4), states=1).save(tmp_path / "result.npz")
+    assert load(tmp_path / "result.npz").unknowns == 80 + 2
+
+
 @pytest.mark.parametrize("mass", [Formula("where(x < 0.5, 1, 2)"), lambda x: 1 + np.exp(-x * x)])
 def test_a_result_is_stored_and_drawn(mass, tmp_path):
     result = solve(System([mass], potential=WELL))
@@ -135,6 +148,7 @@ def test_the_command_reports_the_formula(tmp_path, capsys):
             {"masses": [{"formula": "where(abs(x - 3) < 1, 0, 1)"}]},
             "masses: .*positive.* 0 at x = 2",
         ),
+        ({"masses": [{"formula": "x"}], "domain": [0, "inf"]}, "masses: .*positive.* at x = 0"),
         ({"masses": [{"formula": "sech(x)^2"}]}, "masses: .*within a factor"),
         ({"masses": [{"formula": "2 + sin(x)"}]}, "masses: .*no limit.*domain"),
         ({"masses": [{"formula": "1 +"}]}, "masses: "),

@@ -60,6 +60,7 @@ def write(result: ResultData, path: PathLike) -> None:
         **function_entries,
         **{name: getattr(result, name) for name in _VALUES + _TUPLES},
         "completeness": result._completeness,
+        "unknowns": result._unknowns,
         "threshold_error": result._threshold_error,
         "channel": result.channel,
         "scattering": _scattering_of_a_function(result),
@@ -188,6 +189,7 @@ def _fields(
         "discretization": _read_mesh(header["discretization"]),
         "channel": tuple(map(tuple, channel)) if channel else None,
         "_completeness": str(header["completeness"]),
+        "_unknowns": header.get("unknowns"),  # from version 9 on
         "_threshold_error": float(header["threshold_error"]),
         "_stored_scattering": _read_scattering(header),
         "_wave_functions": _read_wave_functions(header, arrays, forms, bodies),

@@ -56,6 +56,7 @@ class ResultData:
     channel: tuple[tuple[int, ...], ...] | None = None
     _completeness: str = field(repr=False)  # the sentence that `Result.completeness` returns
     _threshold_error: float = field(default=0.0, repr=False)  # for the digits of a binding energy
+    _unknowns: int | None = field(default=None, repr=False)  # of a given mesh; old files lack it
     _wave_functions: WaveFunctions | None = field(repr=False)  # may be None without states
     # In a loaded result whose Python function became a table, these are the scattering parameters
     # of that function, or the reason why it had none.
@@ -70,7 +71,7 @@ class ResultData:
         """
         if isinstance(self.discretization, AdaptedMesh):
             return self.discretization.unknowns
-        return Box.of(Hamiltonian.of(self.system), self.discretization).unknowns
+        return self._unknowns or Box.of(Hamiltonian.of(self.system), self.discretization).unknowns
 
     def wavefunction(
         self, state: int, *coordinates: ArrayLike, derivative: int | Sequence[int] = 0

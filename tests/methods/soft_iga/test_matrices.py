@@ -148,6 +148,9 @@ def test_a_potential_without_a_least_value_has_no_condition_number():
     hydrogen = System([1], potential=Shape("coulomb", 1), domain=(0, 30))
     with pytest.raises(InputError, match="no least value at the wall x = 0"):
         Matrices(hydrogen, Discretization(3, 30)).condition_number()
+    trio = System([1, 1, 1], three_body_potential=Shape("coulomb", 1))
+    with pytest.raises(InputError, match="no least value where the bodies meet"):
+        Matrices(trio, Discretization(2, 12, 6)).condition_number()
     barrier = System([1], potential=Shape("coulomb", -1), domain=(0, 30))
     assert Matrices(barrier, Discretization(3, 30)).condition_number() > 1
 

@@ -93,6 +93,7 @@ class BSplineAxis:
         nodes, degree, start, continuity, corners: as given.
         knots: the nodes, with each end p + 1 times, each corner p times, and the others p - k.
         size: the number of unknowns.
+        size_between_walls: that number if the start is a "wall", as for even and odd together.
         reach: the number of diagonals on each side of a band. It is p, or p + 1 if `soft` and
             k = p - 1, but less than `size`.
         edges: the ends of the elements that are integrated, which are all unless it is folded.
@@ -135,8 +136,7 @@ class BSplineAxis:
 
     def _place_knots(self) -> None:
         """Set the knots of (10). At a node that is m knots, p - m derivatives are continuous."""
-        self._inner_multiplicity = self.degree - self.continuity
-        self._multiplicities = np.full(len(self.nodes), self._inner_multiplicity)
+        self._multiplicities = np.full(len(self.nodes), self.degree - self.continuity)
         if len(self.corners):
             self._multiplicities[np.isin(self.nodes, self.corners)] = self.degree
         self._multiplicities[0] = self.degree + 1
@@ -161,6 +161,7 @@ class BSplineAxis:
         }
         self._offset = offsets[self.start]
         self.size = self._spline_count - fixed_at_a_wall - self._offset
+        self.size_between_walls = self._spline_count - 2 * fixed_at_a_wall
         # For each element, the first B-spline that is nonzero on it, counted as the unknowns are.
         first_splines = np.cumsum(self._multiplicities[:-1]) - self.degree - 1
         self._lowest_unknowns = first_splines - self._offset
@@ -321,7 +322,9 @@ class BSplineAxis:
         of the centre takes over the factor of its mirror image.
         """
         at_a_wall = 2.0 if (self.continuity + 1) % 2 == 0 else 0.0
-        factors = np.where(self._multiplicities == self._inner_multiplicity, 1.0, 0.0)
+        factors = np.ones(len(self.nodes))
+        if len(self.corners):
+            factors[np.isin(self.nodes, self.corners)] = 0.0
         factors[0] = 0.0 if self.start == "free" else at_a_wall
         factors[-1] = at_a_wall
         if self._folded:

@@ -99,7 +99,8 @@ class Box:
     @property
     def unknowns(self) -> int:
         """Return the number of basis functions, over all sectors and both kinds of statistics."""
-        return math.prod(coordinate.splines(0).size for coordinate in self.coordinates)
+        of_each = zip(self.coordinates, self.frame.signs, strict=True)
+        return math.prod(each.splines(signs[0]).size_between_walls for each, signs in of_each)
 
     @cached_property
     def sectors(self) -> list[BoxSector]:

@@ -141,12 +141,21 @@ def _minimum_between(v: SurveyedPotential, low: float, high: float) -> float:
 
 
 def _check_bounded_below(hamiltonian: Hamiltonian) -> None:
-    """Refuse a potential that falls without bound at a wall, as Coulomb's does."""
+    """Refuse a potential with a pole that attracts: at a wall, or where three bodies meet."""
     for end in hamiltonian.ends:
         if end is not None and end.singular:
             v = hamiltonian.two_body_potential
             if v(np.array([end.nearest]))[0] < v.minimum - v.scale:
-                raise InputError(
-                    f"there is no condition number, since the potential has no least value at the "
-                    f"wall x = {end.place:g}: shift the values of spectrum() as you see fit"
-                )
+                raise _no_least_value(f"at the wall x = {end.place:g}")
+    for term in hamiltonian.other_terms:
+        depth = max(v.scale for v in term.profiles.values())
+        if term.at(lambda i, j: np.zeros(1))[0] < term.minimum - depth:
+            raise _no_least_value("where the bodies meet")
+
+
+def _no_least_value(where: str) -> InputError:
+    """Return the error for a potential that no shift makes positive."""
+    return InputError(
+        f"there is no condition number, since the potential has no least value {where}: shift "
+        "the values of spectrum() as you see fit"
+    )

@@ -193,7 +193,7 @@ def _check_pole(potential: Potential, kappa: float, bodies: Bodies) -> None:
             "it attracts as 1/r^2 or more steeply at r = 0, with which three bodies may fall to "
             f"the centre: {remedy}"
         )
-    if bodies.kind is ProblemKind.FOUR_ON_A_LINE:
+    if bodies.kind in (ProblemKind.FOUR_ON_A_LINE, ProblemKind.FOUR_IN_A_TRAP):
         raise InputError(
             "it is infinite at r = 0, where the grid of four bodies, or of three in a trap, has "
             f"nodes: {remedy}"

@@ -20,7 +20,6 @@ import numpy as np
 from softiga._errors import AvoidableError, InputError
 from softiga._model.input_checks import MAX_MASS_RATIO
 from softiga._potentials.sampling import sample
-from softiga._potentials.survey.ends import NEAREST
 from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._potentials.survey.surveying import survey_by_sampling
 from softiga._quantities.space import Space
@@ -36,7 +35,7 @@ def reference_mass(mass: Potential, space: Space) -> float:
     if math.isfinite(space.high - space.low):
         place = (space.low + space.high) / 2
     else:
-        place = min(max(0.0, space.low + NEAREST), space.high - NEAREST)
+        place = min(max(0.0, space.low), space.high)
     with _naming_the_key():
         (value,) = sample(mass, np.array([place]))
         if not 0 < value < math.inf:
