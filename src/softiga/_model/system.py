@@ -10,13 +10,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any
 
 from softiga._errors import InputError, is_list, positive
 from softiga._potentials import ranges
 from softiga._potentials.shapes import Shape
-from softiga._potentials.sums import sum_of, terms
-from softiga._potentials.table.table import Table, in_units
+from softiga._potentials.sums import sum_of
 from softiga._quantities.space import Space
 from softiga._quantities.units import checked_units, mass_factor
 from softiga._types import Pair, Potential
@@ -33,9 +32,8 @@ from .input_checks import (
     checked_pairs,
 )
 from .problem_kind import ProblemKind
-from .scattering.depth import with_scattering_length
+from .settled_potentials import needs_a_depth, settled_force, settled_pairs
 from .statistics import Identical, Statistics, checked_groups
-from .terms.three_body import HALF_LINE, kappa_for_survey, naming_the_force
 from .terms.varying_mass import reference_mass
 
 ONE_POTENTIAL = (
@@ -43,17 +41,6 @@ ONE_POTENTIAL = (
 )
 _NUMBER_IN_WORDS = {2: "two", 3: "three", 4: "four"}
 _ZERO_POTENTIAL = Shape("gaussian", 0.0)  # a bounded space needs a potential, to carry its ends
-
-
-class _Use(NamedTuple):
-    """Pairs that agree in these share one settled potential, which is then surveyed only once.
-
-    `kappa` and `is_charged` matter only if a depth is to be found from a scattering length.
-    """
-
-    potential_id: int
-    kappa: float = 0.0
-    is_charged: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,8 +124,8 @@ class System:
             self._check_ranges()
         self._settle_potentials(check_ranges=not _stored)
         if self.three_body_potential is not None:
-            with naming_the_force():
-                self._settle_three_body_potential(check_ranges=not _stored)
+            force = settled_force(self.three_body_potential, self._bodies, check_ranges=not _stored)
+            self._set(three_body_potential=force)
         if self._bodies_with_trap > MAX_BODIES:
             check_harmonic_trap(self.masses, self.external)
 
@@ -215,20 +202,10 @@ class System:
 
     def _settle_potentials(self, check_ranges: bool) -> None:
         """Replace each potential in `pairs`, `potential` and `external` by its settled form."""
-        settled: dict[_Use, Potential] = {}
-        pairs = {}
-        for pair, given in self._given_potentials().items():
-            with self._bodies.naming(pair):
-                potential = sum_of(given)
-                if any(map(_awaits_depth, terms(potential))):
-                    is_charged = bool(self._bodies.coulomb(pair))
-                    use = _Use(id(given), self._bodies.kappa(pair), is_charged)
-                else:
-                    use = _Use(id(given))
-                if use not in settled:
-                    settled[use] = self._settled(potential, pair, check_ranges)
-            pairs[pair] = settled[use]
-
+        given = self._given_potentials()
+        if any(map(needs_a_depth, given.values())):
+            check_constant_mass(self, "scattering_length")
+        pairs = settled_pairs(given, self._bodies, check_ranges)
         if self.bodies == 1:
             self._set(pairs={}, potential=pairs.get((1, 2)))
         else:
@@ -247,46 +224,6 @@ class System:
                     given[i, j] = self.potential
         given.update(self._trap_pairs())
         return given
-
-    def _settled(self, potential: Potential, pair: Pair, check_ranges: bool) -> Potential:
-        """Return a pair's potential with its tables in the system's units, and every depth known.
-
-        A shape that was given by its scattering length gets the depth that has it for this pair.
-        """
-        kappa = self._bodies.kappa(pair)
-        parts = self._terms_in_units(potential)
-        for index, term in enumerate(parts):
-            if check_ranges:
-                ranges.check_term(term, kappa, self._space, is_alone=len(parts) == 1)
-            if _awaits_depth(term):
-                check_constant_mass(self, "scattering_length")
-                others = parts[:index] + parts[index + 1 :]
-                others += self._bodies.coulomb(pair)
-                parts[index] = with_scattering_length(term, others, kappa, self._space)
-        return sum_of(parts)
-
-    def _terms_in_units(self, potential: Potential) -> list[Potential]:
-        """List the terms of a potential, with its tables in the system's units."""
-        return [
-            in_units(term, self.units) if isinstance(term, Table) else term
-            for term in terms(potential)
-        ]
-
-    def _settle_three_body_potential(self, check_ranges: bool) -> None:
-        """Check the force on each triple, and keep it with its tables in the system's units."""
-        if self.bodies < 3:
-            of_a_trap = "; a trap does not count as one" if self.external is not None else ""
-            raise InputError(f"it needs three or four particles, not {self.bodies}{of_a_trap}")
-        parts = self._terms_in_units(sum_of(self.three_body_potential))
-        for term in parts:
-            if _awaits_depth(term):
-                raise InputError("scattering_length is for the potential of a pair: give beta")
-            if isinstance(term, Shape) and term.name == "contact":
-                raise InputError("it cannot be a contact: write a narrow well instead")
-            if check_ranges:
-                kappa = kappa_for_survey(self._bodies)
-                ranges.check_term(term, kappa, HALF_LINE, is_alone=len(parts) == 1)
-        self._set(three_body_potential=sum_of(parts))
 
     def __hash__(self) -> int:
         return hash((self.masses, frozenset(self.pairs), self.statistics, self.identical))
@@ -409,8 +346,3 @@ def check_constant_mass(system: System, what: str) -> None:
     """Refuse something that is computed only for a constant mass."""
     if varying_mass_of(system) is not None:
         raise InputError(f"{what} needs a constant mass, and this one varies")
-
-
-def _awaits_depth(term: Potential) -> TypeGuard[Shape]:
-    """Tell whether a term is a shape that is given by its scattering length, and not its depth."""
-    return isinstance(term, Shape) and term.scattering_length is not None
