@@ -12,7 +12,7 @@ Here d is the order of the lowest derivative that jumps. It is k + 1 for splines
 derivatives, and so p for the paper's.
 
 The faces F are the nodes, and [.] is the jump (12) across one. h_F is the mean width of the
-elements at F, and `_face_factors` gives c_F. The weight kappa is left to the patch, and
+elements at F, and `faces` gives c_F. The weight kappa is left to the patch, and
 so is the potential, whose term in (8) is a `weighted_mass`.
 
 Each matrix is a weighted sum of products over sample points, which are Gauss points or faces. Only
@@ -20,7 +20,6 @@ a few consecutive basis functions, a window, are nonzero at each. So a `_Table` 
 of a window, and one routine, `_assemble`, turns tables into any of the matrices.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -33,6 +32,8 @@ from softiga._linalg.tensor_products import Matrix
 from softiga._quadrature import gauss_rule
 from softiga._types import Array
 
+from . import faces
+from .outlier_free import tie_to_wall
 from .stencil import DENSE_SIZE, matrix
 
 Start = Literal["wall", "free", "even", "odd"]
@@ -196,8 +197,8 @@ class BSplineAxis:
             sign = 1 if self.start == "even" else -1
             coefficients[:half] = sign * from_the_right[:half]
         if self._tied:
-            _tie_to_wall(coefficients, self.knots, self.degree, self._tied)
-            _tie_to_wall(from_the_right, -self.knots[::-1], self.degree, self._tied)
+            tie_to_wall(coefficients, self.knots, self.degree, self._tied)
+            tie_to_wall(from_the_right, -self.knots[::-1], self.degree, self._tied)
         return coefficients
 
     def _windows(self, lowest: Array, width: int) -> tuple[Array, BSpline]:
@@ -286,11 +287,7 @@ class BSplineAxis:
 
     @cached_property
     def _jumps(self) -> _Table:
-        """Tabulate h_F^d [phi_i^(d)] with the weight c_F / h_F, at each node F of `edges`.
-
-        The jump is the value on the right less that on the left, with 0 outside the mesh. The
-        paper's (12) has the opposite sign, which cancels in the products of (13).
-        """
+        """Tabulate h_F^d [phi_i^(d)] with the weight c_F / h_F, at each node F of `edges`."""
         d = self.continuity + 1
         nodes = self.nodes
         # Only the d + 2 B-splines that have all the knots of a face jump there. They are the last
@@ -298,41 +295,16 @@ class BSplineAxis:
         after_an_element = self._lowest_unknowns + self.degree - d
         first, comb = self._windows(np.append(self._lowest_unknowns[0], after_an_element), d + 2)
 
-        # A face is a group of one point.
-        at_starts, at_ends = _at_both_ends(comb, nodes, d)
-        jumps = np.zeros((len(nodes), 1, at_starts.shape[1]))
-        jumps[:-1, 0] = at_starts
-        jumps[1:, 0] -= at_ends
-
-        # Each end element is mirrored outwards, so that h_F at an end is that element's width.
-        padded = np.concatenate(([2 * nodes[0] - nodes[1]], nodes, [2 * nodes[-1] - nodes[-2]]))
-        h = (padded[2:] - padded[:-2]) / 2
-        jumps *= (h**d)[:, np.newaxis, np.newaxis]
-        weights = self._face_factors() * self.node_weights / h
+        h = faces.widths(nodes)
+        jumps = faces.jumps(comb, nodes, d) * (h**d)[:, np.newaxis]
+        factors = faces.factors(
+            nodes, d, self.corners, is_free=self.start == "free", is_folded=self._folded
+        )
+        weights = factors * self.node_weights / h
 
         kept = slice(self._skipped, None)
-        samples = _in_window_order(jumps[kept], first[kept])
+        samples = _in_window_order(jumps[kept, np.newaxis], first[kept])  # a face is one point
         return _Table(first[kept], samples, weights[kept, np.newaxis])
-
-    def _face_factors(self) -> Array:
-        """Return the factor c_F of (13) for each node.
-
-        An inner face has 1. A wall has 2 for even d, and 0 for odd d, where the odd extension of u
-        across it has no jump. A corner and a free start have 0. On a folded axis, each face right
-        of the centre takes over the factor of its mirror image.
-        """
-        at_a_wall = 2.0 if (self.continuity + 1) % 2 == 0 else 0.0
-        factors = np.ones(len(self.nodes))
-        if len(self.corners):
-            factors[np.isin(self.nodes, self.corners)] = 0.0
-        factors[0] = 0.0 if self.start == "free" else at_a_wall
-        factors[-1] = at_a_wall
-        if self._folded:
-            faces = np.arange(len(self.nodes))
-            centre = (len(self.nodes) - 1) / 2
-            factors[faces < centre] = 0.0
-            factors[faces > centre] *= 2
-        return factors
 
     def _sampler(self, table: _Table) -> Matrix:
         """Return a table's sampler, in shape (points, size): dense if that is small, or sparse."""
@@ -462,22 +434,6 @@ def greville(knots: Array, degree: int) -> Array:
     return means
 
 
-def _at_both_ends(spline: BSpline, nodes: Array, d: int) -> tuple[Array, Array]:
-    """Return a spline's d-th derivative at the start and at the end of each element, from within.
-
-    Each has the shape (elements, columns of the spline). They are Taylor's sums about the middles,
-    since SciPy has only one of the two values at a node.
-    """
-    middles = (nodes[1:] + nodes[:-1]) / 2
-    at_starts = at_ends = spline(middles, d)
-    for n in range(1, spline.k - d + 1):  # SciPy's k is the degree
-        half_widths = np.diff(nodes)[:, np.newaxis] / 2
-        term = spline(middles, d + n) * half_widths**n / math.factorial(n)
-        at_starts = at_starts + (-1) ** n * term
-        at_ends = at_ends + term
-    return at_starts, at_ends
-
-
 def _in_window_order(comb_samples: Array, first: Array) -> Array:
     """Reorder samples of a comb, of shape (groups, points, width), into those of a `_Table`.
 
@@ -486,20 +442,3 @@ def _in_window_order(comb_samples: Array, first: Array) -> Array:
     groups, _, width = comb_samples.shape
     columns = np.add.outer(first, np.arange(width)) % width
     return comb_samples[np.arange(groups)[:, np.newaxis], :, columns].transpose(0, 2, 1)
-
-
-def _tie_to_wall(coefficients: Array, knots: Array, degree: int, tied: int) -> None:
-    """Set c_1 to c_m in place, so that u'' = u'''' = ... = u^(2m) = 0 at the first knot.
-
-    Here m is `tied`, and c_j is `coefficients[j]`. Those derivatives depend only on c_0, which is
-    0, and on c_1 to c_2m. So they give m linear equations for c_1 to c_m.
-    """
-    # The first p + 1 B-splines are taken in units of the first element's width.
-    scaled_knots = (knots[: 2 * degree + 2] - knots[0]) / (knots[degree + 1] - knots[0])
-    basis = BSpline.construct_fast(scaled_knots, np.eye(degree + 1), degree)
-    equations = np.array([basis(0.0, 2 * k) for k in range(1, tied + 1)])
-    equations /= np.abs(equations).max(axis=1, keepdims=True)
-    outer = slice(1, tied + 1)
-    inner = slice(tied + 1, 2 * tied + 1)
-    inner_to_outer = -np.linalg.solve(equations[:, outer], equations[:, inner])
-    coefficients[outer] = np.tensordot(inner_to_outer, coefficients[inner], 1)

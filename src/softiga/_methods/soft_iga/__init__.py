@@ -26,8 +26,9 @@ The forms themselves are assembled in `softiga._bases.bsplines`, here called bsp
     (8)         the same on one axis    bsplines/axis.py               weighted_mass
     (10)        the B-splines           bsplines/axis.py               _place_knots, _windows
     (11)        the soft form           bsplines/patch.py              _kinetic_band
-    (12)        the jumps               bsplines/axis.py               _jumps
-    (13)        the softness            bsplines/axis.py               softness, _face_factors
+    (12)        the jumps               bsplines/faces.py              jumps
+    (13)        the softness            bsplines/axis.py               softness
+    (13)        its h and factors       bsplines/faces.py              widths, factors
     (14), (18)  the matrix problem      solver.py                      Box.solve
     (19)        the Kronecker products  bsplines/patch.py              hamiltonian, mass, shifted
 
