@@ -122,7 +122,7 @@ def test_a_result_is_stored_and_drawn(mass, tmp_path):
     loaded = load(tmp_path / "result.npz")
     assert solve(loaded.system).energies == pytest.approx(result.energies, abs=2e-8)
     assert ("stored as a table" in str(loaded)) != isinstance(mass, Formula)
-    assert loaded.plot().axes
+    assert "$m$" in [axes.get_ylabel() for axes in loaded.plot().axes]
     with pytest.raises(InputError, match="scattering length needs a constant mass"):
         loaded.scattering()
 
@@ -154,6 +154,8 @@ def test_the_command_reports_the_formula(tmp_path, capsys):
         ({"masses": [{"formula": "1 +"}]}, "masses: "),
         ({"masses": [{"shape": "gaussian"}]}, "masses: unknown key 'shape'"),
         ({"masses": [{"formula": "1"}, 1]}, "masses: .*one particle"),
+        ({"masses": {"formula": "2"}}, r"masses: .*as \[{formula"),
+        ({"masses": ["2 + tanh(x)"]}, r"masses: .*as \[{formula"),
         ({"dimension": 3}, "masses: .*for a line"),
         ({"method": "grid"}, "cannot take a mass that varies"),
         ({"potential": {"shape": "gaussian", "two_body_energy": -1}}, "two_body_energy needs a c"),

@@ -147,3 +147,16 @@ def test_a_kink_is_found_where_no_first_point_lies_and_at_little_cost():
     assert len(x) < 200
     assert values.max() > 0.998
     assert largest_sag(x, values, cusp) < 2e-3
+
+
+def test_more_potentials_than_colours_all_look_different():
+    pairs = {
+        (1, 2): Shape("gaussian", 1),
+        (1, 3): Shape("gaussian", 0.5),
+        (2, 3): Shape("gaussian", 0.2),
+    }
+    traps = {i: Shape("harmonic", i) for i in (1, 2, 3)}
+    system = System([1, 1, 1], pairs, external=traps, three_body_potential=Shape("gaussian"))
+    figure = solve(system, states=1, tolerance=1e-2).plot()
+    (panel,) = [axes for axes in figure.axes if axes.get_title() == "Potentials"]
+    assert len({(line.get_color(), line.get_linestyle()) for line in panel.lines}) == 7

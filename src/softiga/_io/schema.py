@@ -31,6 +31,8 @@ _OTHER_WORDS_FOR_DEPTH = {"depth", "well_depth", "strength", "amplitude", "heigh
 _EXTERNAL = re.compile(r"^ext(?!ra)|_ext|trap|field|confin|(one|1|single)_?(body|particle)")
 _INFINITY = re.compile(r"(?P<sign>[-−+]?)\s*(\.?inf|infinity|∞)", re.IGNORECASE)
 _PARTICLE_NUMBER = re.compile(r"\s*[0-9]{1,3}\s*")
+_NAMES_X = re.compile(r"\bx\b")
+_MASS_AS_A_FORMULA = "write a mass that varies as [{formula: ...}]"
 
 _DEPTH_KEYS = {"beta", "two_body_energy", "scattering_length"}  # each fixes the depth of a shape
 _KEYS_OF_KIND = {
@@ -224,7 +226,7 @@ class PotentialSection(_Section, frozen=True):
         if len(depths) > 1 or (needs_one and not depths):
             raise InputError(
                 "a shape needs either beta, as in V = -beta f, or two_body_energy, or "
-                "scattering_length"
+                "scattering_length; those two are for the potential of a pair"
             )
         return self
 
@@ -255,7 +257,20 @@ def _mass(value: object) -> float | FormulaSection:
     """Read a number that may be infinite, or a section with a formula."""
     if isinstance(value, Mapping):
         return _validated(FormulaSection, value)
-    return _number_or_infinity(value)
+    try:
+        return _number_or_infinity(value)
+    except InputError as error:
+        if not isinstance(value, str) or not _NAMES_X.search(value):
+            raise
+        raise InputError(f"{error}; {_MASS_AS_A_FORMULA}") from None
+
+
+def _masses(value: object) -> tuple[object, ...]:
+    """Read a list of masses."""
+    if not isinstance(value, list | tuple):
+        advice = f"; {_MASS_AS_A_FORMULA}" if isinstance(value, Mapping) else ""
+        raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r:.60}{advice}")
+    return tuple(map(_mass, value))
 
 
 def _eta(value: object) -> object:
@@ -304,7 +319,7 @@ class ProblemFile(_Section, frozen=True):
     potential: Terms | None = None
     states: Annotated[float | Literal["all"], _number_or("all")] = "all"
     mass_ratio: Number | None = None
-    masses: Annotated[tuple[Any, ...], _list_of(_mass)] | None = None
+    masses: Annotated[tuple[Any, ...], BeforeValidator(_masses)] | None = None
     pairs: dict[str, Terms] = {}
     external: Annotated[dict[str, Terms], BeforeValidator(_by_particle)] = {}
     statistics: Annotated[str | tuple[str, ...], BeforeValidator(_words)] = "any"

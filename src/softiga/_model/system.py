@@ -345,4 +345,4 @@ def varying_mass_of(system: System) -> Potential | None:
 def check_constant_mass(system: System, what: str) -> None:
     """Refuse something that is computed only for a constant mass."""
     if varying_mass_of(system) is not None:
-        raise InputError(f"{what} needs a constant mass, and this one varies")
+        raise InputError(f"{what} needs a constant mass, given as a number")

@@ -35,6 +35,10 @@ def _sample_one(potential: Potential, x: float) -> float:
         return potential(x)
     except (ArithmeticError, ValueError):
         return np.nan
+    except TypeError as error:
+        if "required positional argument" not in str(error):
+            raise
+        raise InputError(f"it must be a function of one variable: {error}") from None
 
 
 def sample_finite(potential: Potential, x: Array) -> Array:

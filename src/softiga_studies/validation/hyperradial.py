@@ -1,12 +1,8 @@
-"""Three equal masses under a force W(rho) alone have radial equations, solved here by shooting.
+"""Three equal masses under a force W(rho) alone have radial equations.
 
-With unit masses and D = 2 d dimensions of relative motion, a state is R(rho) times a harmonic
-polynomial's angular part, of degree K. In s = log(rho), f = rho^(d - 1) R obeys
-
-    f'' = (nu^2 + 2 rho^2 (W - E)) f,   nu = K + d - 1.
-
-Prüfer's angle of f is integrated from both ends, and each level is where the two differ by a
-multiple of pi. This shares no code with the solver.
+With unit masses and d dimensions for each, the relative motion is that of one unit mass in D = 2 d
+dimensions. A state is R(rho) times the angular part of a harmonic polynomial, whose degree K acts
+as an angular momentum. The validation's own spectral elements solve for R.
 """
 
 import itertools
@@ -14,14 +10,14 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.integrate import solve_ivp
-from scipy.optimize import brentq
 
 from ..sine_basis import Array
+from . import spectral_elements
 
-_NEAREST = 1e-13  # rho at the start; a pole 1 / rho changes the angle there by about as much
-_STEP_ERROR = 1e-12  # of the angle, in each step of the integration
-ACCURACY = 1e-10  # of a level, over the depth of the well: a hundred such steps
+ACCURACY = 2e-14  # of a level, over the depth of the well: two degrees must agree so well
+_DEGREES = 12, 15  # of the elements
+_WIDEST = 0.5  # of an element near the well, which is about a radian of the shortest waves there
+_GROWTH = 1.2  # of rho from one edge to the next, further out
 
 
 def degeneracy(dimension: int, degree: int, bosons: bool) -> int:
@@ -55,46 +51,32 @@ def levels(
 
     W is smooth between the ascending `cuts`, of which the last is a wall that no state reaches.
     """
-    edges = np.log([_NEAREST, *cuts])
+    bottom, top = window
+    edges = _edges(cuts)
+    above_the_top = np.vectorize(lambda rho: w(rho) - top, otypes=[float])
     found: list[float] = []
     for degree in itertools.count():
         copies = degeneracy(dimension, degree, bosons)
         if not copies:
             continue
-        of_degree = _radial_levels(w, degree + dimension - 1, window, edges)
-        if not of_degree:  # a higher degree has only higher levels
+        coarse, fine = (
+            spectral_elements.levels(above_the_top, 0.5, edges, p, None, 2 * dimension, degree)
+            for p in _DEGREES
+        )
+        if not len(fine):  # a higher degree has only higher levels
             break
-        found += copies * of_degree
+        if np.abs(fine - coarse).max() > ACCURACY * abs(bottom):
+            raise ValueError("the radial equation has not converged: give more cuts")
+        found += copies * (fine + top).tolist()
     return np.sort(found)
 
 
-def _radial_levels(
-    w: Callable[[float], float], nu: int, window: tuple[float, float], edges: Array
-) -> list[float]:
-    """Return the levels of one radial equation in a window.
-
-    `edges` are the s of the start and of the cuts. The two angles meet at the first cut.
-    """
-
-    def angle_at_the_cut(energy: float, angle: float, path: Array) -> float:
-        """Carry an angle from the first s of a path to its last, one smooth piece at a time."""
-
-        def slope(s: float, angles: Array) -> float:
-            """Return the derivative in s of the angle whose tangent is f / f'."""
-            rho = math.exp(s)
-            barrier = nu**2 + 2 * rho**2 * (w(rho) - energy)
-            return math.cos(angles[0]) ** 2 - barrier * math.sin(angles[0]) ** 2
-
-        for piece in itertools.pairwise(path):
-            solution = solve_ivp(slope, piece, [angle], "LSODA", rtol=1e-13, atol=_STEP_ERROR / 10)
-            angle = solution.y[0, -1]
-        return angle
-
-    def mismatch(energy: float, nodes: int = 0) -> float:
-        """Return the outward angle less the inward one, less pi for each node."""
-        outward = angle_at_the_cut(energy, math.atan2(1, nu), edges[:2])
-        inward = angle_at_the_cut(energy, math.pi, edges[:0:-1])
-        return outward - inward - nodes * math.pi
-
-    count = math.floor(mismatch(window[1]) / math.pi) + 1
-    return [brentq(mismatch, *window, args=(nodes,), xtol=1e-13) for nodes in range(count)]
+def _edges(cuts: Sequence[float]) -> Array:
+    """Return the ends of the elements from rho = 0 to the last cut, among which are all cuts."""
+    edges = [0.0]
+    for cut in cuts:
+        while edges[-1] < cut:
+            width = max(_WIDEST, (_GROWTH - 1) * edges[-1])
+            elements = math.ceil((cut - edges[-1]) / width)
+            edges.append(cut if elements == 1 else edges[-1] + (cut - edges[-1]) / elements)
+    return np.array(edges)

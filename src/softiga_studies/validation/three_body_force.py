@@ -92,7 +92,7 @@ def _polygon(depth: float) -> _Well:
     )
 
 
-def _shot(well: _Well, dimension: int, bosons: bool) -> tuple[Array, Array]:
+def _radial_levels(well: _Well, dimension: int, bosons: bool) -> tuple[Array, Array]:
     """Return the levels of three unit masses that are bound by over 0.1, and their uncertainty."""
     window = (-well.depth, -_LEAST_BINDING)
     levels = hyperradial.levels(well.function, dimension, bosons, window, [*well.cuts, _WALL])
@@ -109,10 +109,10 @@ def _alone(
 
     def answer() -> tuple[Array, Array]:
         """Return the wanted levels and their uncertainty."""
-        levels, uncertainties = _shot(well, dimension, statistics == "boson")
+        levels, uncertainties = _radial_levels(well, dimension, statistics == "boson")
         return levels[wanted], uncertainties[wanted]
 
-    return Case(name, system, states, "radial equations", answer, well.depth)
+    return Case(name, system, states, "spectral elements", answer, well.depth)
 
 
 def _on_springs(
@@ -183,7 +183,7 @@ def _in_a_well(random: Random, well: _Well, tolerance: float) -> Trial:
     else:
         dimension = int(random.integers(1, 4))
         keys["dimension"] = dimension
-        bound, _ = _shot(well, dimension, bosons=True)
+        bound, _ = _radial_levels(well, dimension, bosons=True)
         levels = bound[: random.integers(1, 3)]
     uncertainty = np.full(len(levels), unit * hyperradial.ACCURACY * well.depth)
     system = System([mass] * 3, {}, "boson", **keys)

@@ -138,6 +138,10 @@ def naming_the_force() -> Iterator[None]:
         yield
     except InputError as error:
         cause = error.without_walls if isinstance(error, AvoidableError) else str(error)
+        # A trap is no part of W, and so cannot make up for its tail.
+        cause = cause.replace(
+            "add a trap that outgrows it, or cut it off", "even in a trap, cut it off"
+        )
         raise InputError(f"three_body_potential: {cause}") from None
 
 

@@ -51,8 +51,8 @@ def _naming_the_key() -> Iterator[None]:
     except AvoidableError as error:  # the survey's advice would be that for a potential
         cause = str(error).partition(";")[0].removeprefix("it ")
         raise InputError(
-            "masses: the mass must be positive and finite, with a limit far out, but its "
-            f"logarithm {cause}; mend it, or keep that part out with domain"
+            "masses: the mass must be positive and finite, with a limit far out, but "
+            f"log m {cause}; mend it, or keep that part out with domain"
         ) from None
     except InputError as error:
         raise InputError(f"masses: {error}") from None

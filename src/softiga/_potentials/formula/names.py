@@ -101,9 +101,11 @@ def _in_another_case(
     if not matches:
         built_in = [each for each in known if each not in parameters and each != "r"]
         options = [*parameters, *built_in]
+        advice = suggestion(name, options)
+        if name.lower() in ("rho", "ρ"):
+            advice = "if it is the coordinate, write r for it"
         raise InputError(
-            f"unknown name {name!r} in the formula: it has no value under parameters; "
-            f"{suggestion(name, options)}"
+            f"unknown name {name!r} in the formula: it has no value under parameters; {advice}"
         )
     return known[matches[0]]
 

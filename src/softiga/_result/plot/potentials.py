@@ -17,11 +17,12 @@ from matplotlib.collections import LineCollection
 from softiga._model.coordinates import jacobi
 from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.problem_kind import ProblemKind
-from softiga._model.system import potentials_of
+from softiga._model.system import potentials_of, varying_mass_of
 from softiga._model.terms.three_body import ThreeBodyForce
+from softiga._potentials.sampling import sample
 from softiga._potentials.survey.surveyed_potential import SurveyedPotential
 from softiga._result.result_data import ResultData
-from softiga._types import Array, Pair
+from softiga._types import Array, Pair, Potential
 
 from . import densities, turning_points
 from .curves import with_features
@@ -83,6 +84,16 @@ def draw(axes: Axes, result: ResultData, hamiltonian: Hamiltonian, extents: Arra
         _frame_the_wells(axes, result, hamiltonian, curves, x)
     if hamiltonian.kind is not ProblemKind.TWO_BODIES:  # else there is just one potential
         axes.legend(frameon=False, fontsize=9)
+    if (mass := varying_mass_of(result.system)) is not None:
+        _draw_mass(axes.twinx(), result, mass, x)
+
+
+def _draw_mass(axes: Axes, result: ResultData, mass: Potential, x: Array) -> None:
+    """Draw a mass that varies at the points x, against a scale of its own."""
+    style = line_style(1)
+    axes.plot(x, sample(mass, x), linewidth=1, **style)
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel(axis_label(result, "$m$", "mass"), color=style["color"])
 
 
 def _label_panel(axes: Axes, result: ResultData, hamiltonian: Hamiltonian) -> None:

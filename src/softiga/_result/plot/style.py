@@ -9,7 +9,7 @@ from matplotlib.figure import SubFigure
 from softiga._result.result_data import ResultData
 from softiga._result.wording import unit_of
 
-# These are from the palette of Okabe and Ito. Six suffice, since four bodies have six pairs.
+# These are from the palette of Okabe and Ito.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 HEADROOM = 20  # times the span of the levels; a higher limit or threshold is left off the axis
 TAIL = 3e-3  # of its peak; a state is shown until it is this small, which is about a pixel
@@ -18,12 +18,16 @@ _DASHES = ("-", "--", ":", "-.", (0, (5, 1)), (0, (1, 3)))  # curves often lie o
 
 
 def line_style(curve: int) -> dict[str, Any]:
-    """Return Matplotlib's keywords for the colour and dashes of a curve, numbered from 0 to 5."""
-    return {"color": COLOURS[curve], "linestyle": _DASHES[curve]}
+    """Return Matplotlib's keywords for the colour and dashes of a curve, numbered from 0.
+
+    Once the colours have run out, they come round again with other dashes.
+    """
+    rounds, colour = divmod(curve, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": _DASHES[(colour + rounds) % len(_DASHES)]}
 
 
 def axis_label(result: ResultData, symbol: str, kind: str) -> str:
-    """Return a symbol with the unit of its kind, which is "energy" or "length"."""
+    """Return a symbol with the unit of its kind, which is "energy", "length" or "mass"."""
     without_units = r"  ($\hbar = 1$)" if kind == "energy" else ""
     return symbol + (unit_of(result.system, kind, "  ({})") or without_units)
 
