@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import special
 
-from softiga import Discretization, Shape, System, load
+from softiga import Discretization, Shape, System, load, solve
 from softiga_studies import config, parquet
 from softiga_studies.sweeps import batch, table
 
@@ -27,7 +27,11 @@ def test_a_result_opens_with_all_that_it_holds_and_is_saved_again(path, tmp_path
         ):  # fmt: skip
             np.testing.assert_equal(getattr(result, name), stored.get(name), err_msg=name)
         assert result.method == stored.get("method", "splines")
-        assert list(result.system.masses) == list(map(float, stored["system"]["masses"]))
+        for mass, stored_mass in zip(result.system.masses, stored["system"]["masses"], strict=True):
+            if isinstance(stored_mass, dict):
+                assert mass.text == stored_mass["formula"]
+            else:
+                assert mass == float(stored_mass)
         assert result.discretization.degree == stored["discretization"]["degree"]
 
 
@@ -176,3 +180,27 @@ def test_an_older_result_still_says_how_its_states_were_counted(name, words, tmp
     result.save(tmp_path / "again.npz")
     assert words in result.completeness
     assert load(tmp_path / "again.npz").completeness == result.completeness
+
+
+def test_a_mass_and_a_softness_that_vary_are_kept():
+    result = load(DATA / "result_9_varying_mass.npz")
+    again = solve(result.system, result.discretization, states=1)
+    assert again.energies == pytest.approx(result.energies, rel=1e-12)
+    assert result.energies == pytest.approx([1 / 4 + (np.pi / np.log(2)) ** 2], rel=1e-4)
+    assert (result.unknowns, result.discretization.continuity) == (23, 0)
+
+
+def test_four_in_a_trap_keep_their_force_and_their_ladder():
+    """W = rho^2 / 2 adds 8/3 to the square of each relative frequency."""
+    result = load(DATA / "result_9_four_in_a_trap.npz")
+    frequency = np.sqrt(1 + 8 / 3)
+    assert (abs(result.energies - 1.5 * frequency - [0.5, 1.5]) <= result.errors).all()
+    assert result.system.three_body_potential == Shape("harmonic")
+    peak = (frequency**3 / np.pi**4) ** 0.25
+    assert result.wavefunction(0, 0, 0, 0, 0) == pytest.approx(peak, rel=1e-2)
+
+
+def test_charges_keep_their_sheet():
+    result = load(DATA / "result_9_sheet.npz")
+    assert (result.system.dielectric, result.system.keldysh_length) == (2, 3)
+    assert solve(result.system, states=1).energies == pytest.approx(result.energies, abs=1e-4)
