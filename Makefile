@@ -28,10 +28,13 @@ docs: .venv/installed
 report: figures
 	$(IN_VENV) snakemake --report report.html
 
+MORSE_PICTURES = convergence whole_spectrum
 # The committed article and pictures are copies, so that a fresh clone finds no target already made.
 gallery: .venv/installed
 	$(SNAKEMAKE) all validation extensions
+	$(SNAKEMAKE) $(MORSE_PICTURES:%=figures/studies/morse/%.png) --configfile examples/studies/morse.yaml
 	cp figures/*.png docs/gallery/
+	for name in $(MORSE_PICTURES); do cp figures/studies/morse/$$name.png docs/gallery/morse_$$name.png; done
 	cp results/replication.md docs/
 
 benchmark: peers

@@ -18,13 +18,14 @@ include: "workflow/rules/side_checks.smk"
 include: "workflow/rules/claims.smk"
 # What goes past the paper.
 include: "workflow/rules/validation.smk"
+include: "workflow/rules/methods.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/extensions.smk"
 
 
 rule all:
-    """Every figure and table of the paper, the check of its claims, and the article."""
+    """Every figure and table of the paper, the study of cost, the claims' check and the article."""
     default_target: True
     input:
         expand("figures/{name}.{kind}", name=PAPER_FIGURES, kind=["png", "pdf"]),
@@ -47,9 +48,10 @@ rule all_trials:
 
 
 rule extensions:
-    """Six studies that the paper left open."""
+    """Eight studies that the paper left open."""
     input:
-        expand("figures/{name}.png", name=SETTINGS["extensions"]),
+        expand("figures/{name}.png", name=[*SETTINGS["extensions"], *FURTHER_STUDIES]),
+        expand("results/tables/{name}.md", name=FURTHER_STUDIES),
         "results/claims_extensions.passed",
 
 

@@ -2,7 +2,7 @@
 # Numbers may be written as 1e-9 or 1/720. The paper's figures count states from 1, as it does.
 
 # V = -beta f in the paper's scaled units. With a mass_ratio there are three bodies.
-# An entry may instead have the keys of a problem file; see docs/studies.md.
+# An entry may instead have the keys of a problem file; see docs/soft_methods.md.
 problems:
   lorentzian_5: {shape: lorentzian_cubed, beta: 5, states: 2}
   lorentzian_1: {shape: lorentzian_cubed, beta: 1, states: 1}
@@ -10,6 +10,7 @@ problems:
   ratio_1: {shape: gaussian, beta: 1, mass_ratio: 1, states: 2}
   ratio_20: {shape: gaussian, beta: 0.344595351, mass_ratio: 20, states: 4}
   ratio_100: {shape: gaussian, beta: 0.1, mass_ratio: 100, states: 2}
+  laplacian: {masses: [0.5], domain: [0, 1], states: 1}
 
 meshes:
   two_body: {half_width: 20, grading: uniform}
@@ -122,6 +123,21 @@ timing:
       - {degree: 2, eta: 0}
       - {degree: 2, eta: 1/1440}
 
+# Our own question: softIGA of degree p beside plain IGA of degree p + 1, on the problem of Table 4.
+cost:
+  equal_cost:
+    problem: ratio_20
+    elements: [30, 40, 60, 80]
+    repeats: 5
+    methods:
+      - {degree: 1, eta: 0}
+      - {degree: 1, eta: 1/12}
+      - {degree: 2, eta: 0}
+      - {degree: 2, eta: 1/720}
+      - {degree: 3, eta: 0}
+      - {degree: 3, eta: 1/30240}
+      - {degree: 4, eta: 0}
+
 # The solves that explain where the paper and this replication differ.
 side_checks:
   other_eta: {problem: lorentzian_5, elements: 400, method: {degree: 2, eta: 1/675}}
@@ -210,7 +226,49 @@ extensions:
     reference_refinement: 1 # of the finest mesh, for a reference of degree 9 in the same box
     conditioning: {problem: gaussian_1, elements: 400, degrees: [1, 2, 3, 4], steps: 20}
 
-# `snakemake studies`: the paper's studies for a problem of your own. docs/studies.md has the keys,
+# `snakemake extensions` also makes the entries of these two sections.
+whole_spectrum:
+  spline_spectra:
+    problem: laplacian
+    elements: 200
+    methods:
+      - {degree: 1, eta: 0}
+      - {degree: 1, eta: auto}
+      - {degree: 2, eta: 0}
+      - {degree: 2, eta: auto}
+      - {degree: 3, eta: 0}
+      - {degree: 3, eta: auto}
+      - {degree: 4, eta: 0}
+      - {degree: 4, eta: auto}
+  element_spectra:
+    problem: laplacian
+    elements: 200
+    methods:
+      - {degree: 2, continuity: 0, eta: 0}
+      - {degree: 2, continuity: 0, eta: auto}
+      - {degree: 3, continuity: 0, eta: 0}
+      - {degree: 3, continuity: 0, eta: auto}
+      - {degree: 4, continuity: 0, eta: 0}
+      - {degree: 4, continuity: 0, eta: auto}
+      - {degree: 5, continuity: 0, eta: 0}
+      - {degree: 5, continuity: 0, eta: auto}
+
+function_errors:
+  two_body_functions:
+    problem: lorentzian_5
+    states: [1]
+    elements: [400, 550, 750, 1000]
+    methods:
+      - {degree: 1, eta: 0}
+      - {degree: 1, eta: 1/12}
+      - {degree: 2, eta: 0}
+      - {degree: 2, eta: 1/720}
+      - {degree: 3, eta: 0}
+      - {degree: 3, eta: 1/30240}
+  three_body_functions:
+    {problem: ratio_1, states: [1], elements: [60, 80, 100, 120], methods: *plain_eta}
+
+# `snakemake studies`: these studies for a problem of your own. docs/soft_methods.md has the keys,
 # and examples/studies/ has examples.
 studies: {}
 

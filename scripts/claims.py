@@ -3,5 +3,6 @@
 from softiga_studies import claims, config, jobs, tables
 
 with jobs.logged(snakemake):
-    checked = claims.check(config.load_yaml(snakemake.input.claims), jobs.tables(snakemake))
+    groups = claims.applicable(config.load_yaml(snakemake.input.claims), snakemake.params.lacking)
+    checked = claims.check(groups, jobs.tables(snakemake))
     tables.write_csv(checked, snakemake.output.csv)

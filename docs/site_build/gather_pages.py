@@ -26,7 +26,7 @@ NAVIGATION = {
         "notation",
         "reference",
         "interface",
-        "studies",
+        "soft_methods",
         "sweeps",
         "limitations",
         "method/index",

@@ -13,3 +13,4 @@ studies:
     grading: sinh
     degrees: [1, 2]
     elements: [32, 48, 64, 80]
+    whole_spectrum: true # three bodies have it only on request

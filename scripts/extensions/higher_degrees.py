@@ -44,13 +44,19 @@ def _errors(spec: Spec) -> Iterator[Spec]:
 
 
 def _conditions(spec: Spec) -> Iterator[Spec]:
-    """From no softness up to half its limit. Past that, the top of the spectrum folds over."""
+    """From no softness up to half its limit. Past that, the top of the spectrum folds over.
+
+    The splines are outlier-free, also at eta = 0. `over_with_outliers` is the condition number over
+    that of plain IGA, which keeps them.
+    """
     part = spec["conditioning"]
     case = spec["cases"][part["problem"]]
     for degree in part["degrees"]:
         best = softiga.superconvergent_eta(degree)
         matrices = softiga.Matrices(cases.system(case), _mesh(case, degree, best, part["elements"]))
         (limit,) = matrices.coercivity_limits
+        plain = cases.matrices(case, {"degree": degree, "eta": 0}, part["elements"])
+        with_outliers = plain.condition_number()
         for n, eta in enumerate([best, *np.linspace(0, limit / 2, part["steps"] + 1)]):
             mesh = _mesh(case, degree, eta, part["elements"])
             condition = softiga.Matrices(cases.system(case), mesh).condition_number()
@@ -61,7 +67,8 @@ def _conditions(spec: Spec) -> Iterator[Spec]:
                 "share": eta / limit,
                 "superconvergent": int(not n),
             }
-            yield {**labels, "limit": limit, "condition": condition}
+            ratio = condition / with_outliers
+            yield {**labels, "limit": limit, "condition": condition, "over_with_outliers": ratio}
 
 
 jobs.compute(snakemake, study)

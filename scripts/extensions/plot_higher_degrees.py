@@ -22,7 +22,10 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
         last.plot(rest["share"], rest["over_plain"], **(look | {"marker": None}))
         fall = f"$p$ = {degree:g}: {100 * (1 - best['over_plain'].iloc[0]):.2g} % lower"
         last.plot(best["share"], best["over_plain"], label=fall, zorder=3, **look)
-    last.set(xlabel=r"$\eta / \eta_\mathrm{max}$", ylabel="condition number, soft / plain")
+    last.set(
+        xlabel=r"$\eta / \eta_\mathrm{max}$",
+        ylabel="condition number over that of\noutlier-free IGA",
+    )
     last.set_title("Conditioning; markers at\n" r"the superconvergent $\eta$")
     style.legend_below(last)
     return figure

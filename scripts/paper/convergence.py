@@ -4,17 +4,11 @@ import itertools
 
 import pandas as pd
 
-from softiga_studies import cases, errors, jobs, methods, remarks
+from softiga_studies import cases, errors, jobs, methods
 from softiga_studies.config import Spec
-from softiga_studies.orders import fitted_order, fitted_points
 
 # An order is usually within some tenths of its limit once the meshes resolve the states.
 SHORTFALL = 1.0
-TOO_LOW = (
-    "An order is well below that of a smooth problem: the meshes may be too coarse, or the "
-    "potential may have steps or kinks."
-)
-TOO_FEW = "Fewer than two meshes are left for some fits: change elements."
 
 
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
@@ -39,17 +33,10 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
             rows += [{"panel": number, **row, **more} for row in solved[key]]
 
     frame = errors.with_gain(pd.DataFrame(rows), "panel", "elements", "state")
-    frame["fitted"] = False
-    for _, curve in frame.groupby(["panel", "label", "state"]):
-        points = curve["elements"], curve["error"], curve["floor"]
-        frame.loc[curve.index, "order"] = fitted_order(*points)
-        frame.loc[curve.index[fitted_points(*points)], "fitted"] = True
-
-    frame = errors.with_remark_on_floor(frame)
-    frame = remarks.added(frame, frame["order"].isna(), TOO_FEW)
+    frame = errors.with_orders(frame, "panel", "label", "state")
     if spec.get("exchanged_kappa"):  # the orders of the method as it is printed do not apply
         return frame
-    return remarks.added(frame, frame["order"] < frame["expected_order"] - SHORTFALL, TOO_LOW)
+    return errors.with_remark_on_order(frame, SHORTFALL)
 
 
 jobs.compute(snakemake, study)

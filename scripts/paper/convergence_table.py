@@ -1,4 +1,4 @@
-"""The orders of a study of convergence: a row for each problem, state and method."""
+"""The orders of a study of eigenvalues or wave functions: a row for each of its curves."""
 
 import pandas as pd
 
@@ -13,15 +13,16 @@ FORMATS = {"order": ".2f", "error_on_finest": ".2e"}
 
 def laid_out(data: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each curve. That on the finest mesh is the only error that is listed."""
-    data = data.drop_duplicates(["problem", "state", "label", "elements"])
+    keys = [key for key in ("problem", "state", "norm") if key in data]
+    data = data.drop_duplicates([*keys, "label", "elements"])
     rows = []
-    for (problem, state, label), curve in data.groupby(["problem", "state", "label"], sort=False):
+    for (problem, *values, label), curve in data.groupby([*keys, "label"], sort=False):
         fitted = curve["elements"][curve["fitted"]]
         rows.append(
             {
                 "problem": problem,
                 "method": label,
-                "state": state,
+                **dict(zip(keys[1:], values, strict=True)),
                 "order": curve["order"].iloc[0],
                 "expected": curve["expected_order"].iloc[0],
                 "fitted_elements": f"{fitted.min()} to {fitted.max()}" if len(fitted) > 1 else None,
@@ -29,7 +30,7 @@ def laid_out(data: pd.DataFrame) -> pd.DataFrame:
                 "remarks": "\n".join(remarks.of(curve)),
             }
         )
-    table = pd.DataFrame(rows).sort_values(["problem", "state"], kind="stable")
+    table = pd.DataFrame(rows).sort_values(keys, kind="stable")
     return table if table["problem"].nunique() > 1 else table.drop(columns="problem")
 
 

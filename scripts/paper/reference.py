@@ -8,20 +8,15 @@ It is for the same box as the study's meshes, or their errors would stall at tha
   the error.
 """
 
-import math
-
 import numpy as np
 import pandas as pd
 
 import softiga
-from softiga_studies import cases, jobs, remarks
+from softiga_studies import cases, errors, jobs, remarks
 from softiga_studies.config import Spec, bodies, is_general
 from softiga_studies.orders import ROUND_OFF
 
 SAMPLES = 2001  # of a two-body wave function: 25 to an element of Figures 1 and 2
-# A step in the potential leaves the order 3. The coarser mesh then has (4/3)^3 = 2.4 times the
-# error, so that the difference is still more than the error of the finer.
-COARSER = 3 / 4
 # Three bodies are solved with no box to this share of their energy scale, which takes seconds.
 WHOLE_PLANE_TOLERANCE = 1e-9
 # This mesh gives the energy scale, which is needed only to a power of ten.
@@ -30,7 +25,7 @@ ROUGH_ELEMENTS = 400
 
 
 def study(spec: Spec, _: cases.Tables) -> pd.DataFrame:
-    """Return a row for each state, with its `energy`, `own_error` and energy `scale`.
+    """Return a row for each state, with its `energy`, `kinetic` energy, `own_error` and `scale`.
 
     For one coordinate, `x` and `psi` hold the wave function. A general problem also has the
     `whole_energy` with no box, and the bar of that as `whole_error`.
@@ -69,21 +64,17 @@ def on_given_mesh(spec: Spec) -> pd.DataFrame:
         cases.require_states(result, case)
     frame = rows(result, case).assign(has_threshold=result.threshold is not None)
 
-    fewer = coarser(spec["elements"])
+    fewer = errors.coarser(spec["elements"])
     middle, coarse = (
         pd.Series(cases.solve(case, method, elements, len(frame)).energies, dtype=float)
-        for elements in (fewer, coarser(fewer))
+        for elements in (fewer, errors.coarser(fewer))
     )
     last_step = (middle - frame["energy"]).abs()
     # If each mesh cuts the error by a factor r, then r is the ratio of the steps, and the last
     # step is r - 1 times the error that is left. For caution, only the root of r is counted on.
-    factor = ((coarse - middle).abs() / last_step).clip(upper=COARSER ** (-2 * spec["degree"]))
+    greatest = errors.COARSER ** (-2 * spec["degree"])
+    factor = ((coarse - middle).abs() / last_step).clip(upper=greatest)
     return frame.assign(own_error=last_step / np.fmax(np.sqrt(factor) - 1, 1))
-
-
-def coarser(elements: int) -> int:
-    """Return the elements of the next coarser mesh. They are even, for a node at the centre."""
-    return max(2 * math.floor(COARSER * elements / 2), 2)
 
 
 def require_a_state(result: softiga.Result, case: Spec) -> None:
@@ -107,7 +98,7 @@ def rows(result: softiga.Result, case: Spec) -> pd.DataFrame:
     states = range(len(result.energies))
     frame = pd.DataFrame(
         {"state": [n + 1 for n in states], "energy": result.energies, "scale": scales(result)}
-    )
+    ).assign(kinetic=result.kinetic)
     if bodies(case) == 3:
         return frame
     a, b = case.get("box", (-case["half_width"], case["half_width"]))

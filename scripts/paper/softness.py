@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-import softiga
 from softiga_studies import cases, errors, jobs, methods, remarks
 from softiga_studies.config import Spec
 
@@ -26,13 +25,10 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     case = spec["cases"][spec["problem"]]
     reference = errors.reference_of(case, references)
     rows = []
-    for last in spec["methods"]:
-        sweep = {
-            "sweep": methods.label_without_eta(last),
-            "automatic_eta": methods.automatic_eta(last),
-        }
-        for eta in np.linspace(0, end_of_sweep(case, last, spec["elements"]), spec["steps"] + 1):
-            found = errors.rows(case, last | {"eta": eta}, spec["elements"], reference)
+    for name, (splines, etas) in sweeps(case, spec).items():
+        sweep = {"sweep": name, "automatic_eta": methods.automatic_eta(splines)}
+        for eta in etas:
+            found = errors.rows(case, splines | {"eta": eta}, spec["elements"], reference)
             rows += [row | sweep for row in found]
 
     frame = errors.with_gain(pd.DataFrame(rows), "sweep", "state")
@@ -54,12 +50,22 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     return frame.assign(over_first=frame["error"] / first.transform("first"))
 
 
+def sweeps(case: Spec, spec: Spec) -> dict[str, tuple[Spec, np.ndarray]]:
+    """Return a method and the ascending etas of each sweep. Those of the same splines are one."""
+    found: dict[str, tuple[Spec, np.ndarray]] = {}
+    for last in spec["methods"]:
+        name = methods.label_without_eta(last | {"eta": "auto"})
+        etas = np.linspace(0, end_of_sweep(case, last, spec["elements"]), spec["steps"] + 1)
+        _, earlier = found.get(name, (last, etas))
+        found[name] = last, np.union1d(earlier, etas)
+    return found
+
+
 def end_of_sweep(case: Spec, last: Spec, elements: int) -> float:
     """Return the last eta of a sweep. For "auto" it lies past that value, if coercivity allows."""
     if last["eta"] != "auto":
         return last["eta"]
-    matrices = softiga.Matrices(cases.system(case), cases.discretization(case, last, elements))
-    limit = min(matrices.coercivity_limits)
+    limit = min(cases.matrices(case, last, elements).coercivity_limits)
     return min(AUTOMATIC_END * methods.automatic_eta(last), SHARE_OF_LIMIT * limit)
 
 

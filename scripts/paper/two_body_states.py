@@ -3,19 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from softiga_studies import cases, errors, jobs, remarks
+from softiga_studies import cases, errors, jobs, levels
 from softiga_studies.config import Spec
-
-LEAST_OVERLAP = 0.9  # below it, the difference is nearly half as large as the function itself
-
-LEVEL = (
-    "Some methods cannot tell this state from another of nearly its energy. Their difference is "
-    "from the nearest function in the span of both."
-)
-UNLIKE = (
-    "Some wave functions are unlike the reference: use more elements, or raise the problem's "
-    "states to take in one of nearly the same energy."
-)
 
 
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
@@ -32,9 +21,7 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     rows = [{"method": "reference", **exact[["energy", "x", "psi"]].to_dict()}]
     rows += [row_of_method(spec, method, reference) for method in spec["methods"]]
 
-    frame = errors.with_gain(pd.DataFrame(rows))
-    frame = remarks.added(frame, frame["level_size"] > 1, LEVEL)
-    frame = remarks.added(frame, frame["overlap"] < LEAST_OVERLAP, UNLIKE)
+    frame = levels.with_remarks(errors.with_gain(pd.DataFrame(rows)))
     psi_gain = errors.with_gain(frame, column="psi_error")["over_plain"]
     return frame.assign(energy_over_psi=frame["over_plain"] / psi_gain)
 
@@ -55,17 +42,16 @@ def row_of_method(spec: Spec, method: Spec, reference: pd.DataFrame) -> Spec:
     psi = result.wavefunction(n, x)
     if np.trapezoid(psi * reference["psi"][n], x) < 0:
         psi = -psi
-    gaps = (reference["energy"] - reference["energy"][n]).abs()
-    level = np.stack(reference["psi"][gaps <= max(row["error"], row["floor"])].tolist())
+    members = levels.members(reference["energy"].to_numpy(), n, max(row["error"], row["floor"]))
+    level = np.stack(reference["psi"][members].tolist())
     overlaps = np.trapezoid(level * psi, x)
-    overlap = np.linalg.norm(overlaps)
-    nearest = (overlaps / overlap) @ level if overlap > 0 else reference["psi"][n]
+    nearest = levels.nearest(overlaps) @ level
     return row | {
         "x": x,
         "psi": psi,
         "deviation": psi - nearest,
         "psi_error": np.sqrt(np.trapezoid((psi - nearest) ** 2, x)),
-        "overlap": overlap,
+        "overlap": np.linalg.norm(overlaps),
         "level_size": len(level),
     }
 

@@ -7,6 +7,8 @@ A *case* is a problem with its box and grading. It has one of two forms:
   coordinate, its `box` is [a, b], and is put in place of the system's domain.
 """
 
+from __future__ import annotations  # or a job that only draws would import the solver
+
 import json
 from collections.abc import Mapping
 from dataclasses import replace
@@ -22,6 +24,7 @@ from .config import Spec, is_general
 from .sweeps import table_files
 
 Tables = Mapping[str, pd.DataFrame]
+MAX_ELEMENTS = 200_000  # on an axis, of the solver
 
 
 def whole_system(case: Spec) -> softiga.System:
@@ -86,6 +89,11 @@ def solve(
     """Return the lowest `count` states of a case by a method, or those that the mesh binds."""
     mesh = discretization(case, method, elements, exchanged_kappa)
     return softiga.solve(system(case), mesh, states=count)
+
+
+def matrices(case: Spec, method: Spec, elements: int) -> softiga.Matrices:
+    """Return the matrices of a method on the mesh of a case."""
+    return softiga.Matrices(system(case), discretization(case, method, elements))
 
 
 def gave_up_eta(result: softiga.Result) -> bool:

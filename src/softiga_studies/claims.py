@@ -38,6 +38,11 @@ def flattened(groups: Iterable[Spec]) -> list[Spec]:
     ]
 
 
+def applicable(groups: Iterable[Spec], lacking: list[str]) -> list[Spec]:
+    """Leave out the groups that need a section which the config of an earlier release lacks."""
+    return [group for group in groups if group.get("needs") not in lacking]
+
+
 def printed_values(groups: Iterable[Spec], data: str, *columns: str) -> list[Spec]:
     """Return the values that the paper prints for some columns of a figure's or table's data.
 

@@ -4,6 +4,7 @@ The *floor* of a state is the least error that its reference can measure. It is 
 or by the reference's own error. An error at or below it has *reached* the reference's own.
 """
 
+import math
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -13,18 +14,32 @@ import softiga
 
 from . import cases, methods, remarks
 from .config import Spec
-from .orders import ROUND_OFF
+from .orders import ROUND_OFF, fitted_order, fitted_points
 
 _MARGIN = 5  # an error of so many times the reference's own is right to a fifth
+# A reference is solved again with this share of its elements. A step in the potential leaves the
+# order 3. The coarser mesh then has (4/3)^3 = 2.4 times the error of an energy, so that the
+# difference is still more than the error of the finer.
+COARSER = 3 / 4
 
 REACHED = "Some errors reach the reference's own, or round-off, and are not fitted."
 _UNBOUND = "Some meshes or boxes do not bind a state, which is left out there."
-_GIVEN_UP = "On some meshes eta: auto is past the coercivity limit, and they are left out."
+GIVEN_UP = "On some meshes eta: auto is past the coercivity limit, and they are left out."
+_TOO_FEW = "Fewer than two meshes are left for some fits: change elements."
+_TOO_LOW = (
+    "An order is well below that of a smooth problem: the meshes may be too coarse, or the "
+    "potential may have steps or kinks."
+)
 
 
 def reference_of(case: Spec, references: cases.Tables) -> pd.DataFrame:
     """Return the reference of a case among a job's inputs. It has a row for each state."""
     return references[PurePosixPath(case["name"]).name]
+
+
+def coarser(elements: int) -> int:
+    """Return the elements of the next coarser mesh. They are even, for a node at the centre."""
+    return max(2 * math.floor(COARSER * elements / 2), 2)
 
 
 def floors(reference: pd.DataFrame) -> pd.Series:
@@ -61,7 +76,7 @@ def rows_of_result(
         error = abs(energy - exact.energy)
         remark = ""
         if np.isnan(energy):
-            remark = _GIVEN_UP if is_given_up else _UNBOUND
+            remark = GIVEN_UP if is_given_up else _UNBOUND
         found.append(
             {
                 "problem": case["name"],
@@ -82,6 +97,22 @@ def rows_of_result(
 def with_remark_on_floor(frame: pd.DataFrame, sentence: str = REACHED) -> pd.DataFrame:
     """Return rows of errors with a remark on those that have reached their floor."""
     return remarks.added(frame, frame["error"] <= frame["floor"], sentence)
+
+
+def with_orders(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """Add the `order` of each curve, whose rows share the keys, and mark the rows as `fitted`."""
+    frame = frame.assign(fitted=False)
+    for _, curve in frame.groupby(list(keys)):
+        points = curve["elements"], curve["error"], curve["floor"]
+        frame.loc[curve.index, "order"] = fitted_order(*points)
+        frame.loc[curve.index[fitted_points(*points)], "fitted"] = True
+    frame = with_remark_on_floor(frame)
+    return remarks.added(frame, frame["order"].isna(), _TOO_FEW)
+
+
+def with_remark_on_order(frame: pd.DataFrame, shortfall: float) -> pd.DataFrame:
+    """Return rows with a remark where the `order` is so far below the `expected_order`."""
+    return remarks.added(frame, frame["order"] < frame["expected_order"] - shortfall, _TOO_LOW)
 
 
 def with_gain(frame: pd.DataFrame, *keys: str, column: str = "error") -> pd.DataFrame:

@@ -13,11 +13,25 @@ from .config import Spec
 
 _LARGEST_DENOMINATOR = 10_000  # a longer fraction is no easier to read than a decimal
 _SAME_NUMBER = 1e-12  # relative; it allows for the rounding of a few operations
+_LEAST_REFERENCE_DEGREE = 7  # the paper's
+_REFERENCE_LEAD = 3  # in degree: that is four orders more than the best soft method has
+MAX_DEGREE = 12  # of the solver
 
 
 def continuity(method: Spec) -> int:
     """Return the number of continuous derivatives of a method's splines."""
     return method.get("continuity", method["degree"] - 1)
+
+
+def branches(method: Spec) -> int:
+    """Return the number of unknowns to an element. The spectrum has a branch for each."""
+    return method["degree"] - continuity(method)
+
+
+def reference_for(listed: list[Spec]) -> Spec:
+    """Return the plain method of high degree that some methods are measured against."""
+    degree = max(method["degree"] for method in listed) + _REFERENCE_LEAD
+    return {"degree": min(max(degree, _LEAST_REFERENCE_DEGREE), MAX_DEGREE), "eta": 0}
 
 
 def automatic_eta(method: Spec) -> float:

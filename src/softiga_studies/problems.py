@@ -128,7 +128,7 @@ def check_methods(case: Spec, listed: list[Spec], meshes: list[int], where: str)
     for method in listed:
         for elements in meshes:
             with under(f"{where}: degree {method['degree']} on {elements} elements"):
-                softiga.Matrices(cases.system(case), cases.discretization(case, method, elements))
+                cases.matrices(case, method, elements)
         if (label := methods.label(method)) in labels:
             raise ConfigError(f"{where}: {label} is listed twice")
         labels.append(label)

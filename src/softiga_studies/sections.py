@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from . import boxes, config, methods, problems
+from . import boxes, config, problems, spectra
 from .config import ConfigError, Spec, is_general
 
 
@@ -28,15 +28,14 @@ def _check_panel(
     section: str, entry: Spec, case: Spec, listed: list[Spec], meshes: list[int], where: str
 ) -> None:
     has_formula = any(isinstance(method["eta"], dict) for method in listed)
-    if section == "softness":
-        if has_formula or not listed or any(method["eta"] == 0 for method in listed):
-            raise ConfigError(f"{where}.methods: each eta ends a sweep: give auto or a number > 0")
-        if len(set(map(methods.label_without_eta, listed))) < len(listed):
-            raise ConfigError(f"{where}.methods: list each degree once, with the end of its sweep")
+    if section == "softness" and (has_formula or not listed):
+        raise ConfigError(f"{where}.methods: each eta ends a sweep: give auto or a number")
     if entry.get("exchanged_kappa") and (is_general(case) or has_formula):
         raise ConfigError(f"{where}.exchanged_kappa: it is for the paper's wells and one eta alone")
     if section == "timing" and (has_formula or case["states"] == "all"):
         raise ConfigError(f"{where}: timing takes a number of states, and one eta for each method")
+    if section == "whole_spectrum":
+        spectra.check_size(case, listed, entry["elements"], where)
     if section == "box_size":
         meshes = _meshes_of_boxes(entry, case, listed, where)
     # The schema has checked the methods of the paper's form.

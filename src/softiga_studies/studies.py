@@ -22,10 +22,10 @@ _SOFTNESS_STEPS = {2: 24, 3: 12}  # with either, one step of a default sweep is 
 # The boxes of the study of their size, over the given one. Most are small, since the given one is
 # usually so large that the mesh sets its error.
 _BOX_SHARES = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.8, 1)
-# For three bodies, the reference has the finest mesh and at least the paper's degree.
-_LEAST_REFERENCE_DEGREE = 7
-_REFERENCE_LEAD = 3  # in degree: that is four orders more than the best soft method has
-_MAX_DEGREE = 12  # of the solver
+# The whole spectrum takes a dense solver, and its reference has three times the unknowns an axis.
+# With these numbers of elements it takes seconds.
+_SPECTRUM_ELEMENTS = {2: 100, 3: 12}
+_REPEATS = 3  # of a timed solve: the fewest whose median sets one disturbed time aside
 
 
 class Plan(NamedTuple):
@@ -104,6 +104,32 @@ def _eigenvalues(plan: Plan, given: Spec) -> Spec:
     return {"problem": plan.case["name"], **defaults, **given}
 
 
+def _whole_spectrum(plan: Plan, given: Spec) -> Spec:
+    """Take the finest of the meshes that are small enough, or else one that is."""
+    most = _SPECTRUM_ELEMENTS[plan.case["bodies"]]
+    elements = max((n for n in plan.elements if n <= most), default=most)
+    return {"problem": plan.case["name"], "elements": elements, "methods": plan.methods, **given}
+
+
+def _function_errors(plan: Plan, given: Spec) -> Spec:
+    """Measure the ground state by every method on every mesh."""
+    defaults = {"states": [1], "elements": plan.elements, "methods": plan.methods}
+    return {"problem": plan.case["name"], **defaults, **given}
+
+
+def _cost(plan: Plan, given: Spec) -> Spec:
+    """Give each softIGA its rival, which is plain IGA of the next degree."""
+    listed = list(plan.methods)
+    for method in plan.methods:
+        rival = {"degree": method["degree"] + 1, "eta": 0}
+        is_soft_iga = method["eta"] != 0 and methods.branches(method) == 1
+        is_new = methods.label(rival) not in map(methods.label, listed)
+        if is_soft_iga and is_new and rival["degree"] <= methods.MAX_DEGREE:
+            listed.append(rival)
+    defaults = {"elements": plan.elements, "repeats": _REPEATS, "methods": listed}
+    return {"problem": plan.case["name"], **defaults, **given}
+
+
 class Kind(NamedTuple):
     """This is a kind of study.
 
@@ -113,6 +139,7 @@ class Kind(NamedTuple):
         has_figure: whether a rule draws its data.
         has_table: whether a rule lays them out.
         bodies: the numbers of bodies that it is for.
+        on_request: those of them for which a study has it only if it has its key.
     """
 
     heading: str
@@ -120,6 +147,7 @@ class Kind(NamedTuple):
     has_figure: bool = True
     has_table: bool = False
     bodies: tuple[int, ...] = (2, 3)
+    on_request: tuple[int, ...] = ()
 
 
 # The keys are those of the sections, in the order of the summary.
@@ -130,6 +158,9 @@ KINDS = {
     "two_body_states": Kind("A wave function", _two_body_states, bodies=(2,)),
     "three_body_states": Kind("Wave functions", _three_body_states, bodies=(3,)),
     "eigenvalues": Kind("Eigenvalues", _eigenvalues, has_figure=False, has_table=True),
+    "function_errors": Kind("Errors of wave functions", _function_errors, has_table=True),
+    "whole_spectrum": Kind("The whole spectrum", _whole_spectrum, has_table=True, on_request=(3,)),
+    "cost": Kind("Error against cost", _cost, has_table=True),
 }
 
 
@@ -207,7 +238,7 @@ def _plan(study: str, given: Spec, settings: Spec, digests: dict[str, str]) -> P
 def _entries(plan: Plan, given: Spec, where: str) -> Iterator[tuple[str, Spec]]:
     """Yield the section and the entry of each kind that applies, unless the user sets it false."""
     for section, kind in KINDS.items():
-        keys = given.get(section, {})
+        keys = given.get(section, plan.case["bodies"] not in kind.on_request)
         if keys is False:
             continue
         if plan.case["bodies"] in kind.bodies:
@@ -220,10 +251,10 @@ def _reference(case: Spec, entries: dict[str, Spec]) -> Spec:
     """Return the mesh of a study's reference, if it needs one. One coordinate has a tolerance."""
     if case["bodies"] == 2 or not entries:
         return {}
-    degrees, meshes = [], [max(_DEFAULT_ELEMENTS[3])]
+    measured, meshes = [], [max(_DEFAULT_ELEMENTS[3])]
     for entry in entries.values():
         for _, listed, elements in sections.panels(entry):
-            degrees += [method["degree"] for method in listed]
+            measured += listed
             meshes += elements
-    degree = min(max(_LEAST_REFERENCE_DEGREE, max(degrees) + _REFERENCE_LEAD), _MAX_DEGREE)
+    degree = methods.reference_for(measured)["degree"]
     return {"reference": {"degree": degree, "elements": max(meshes)}}

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import yaml
+from scipy.integrate import simpson
 from scipy.special import ai_zeros
 
 import softiga
@@ -22,6 +23,7 @@ from softiga_studies import (
     parquet,
     remarks,
     sections,
+    spectra,
     studies,
 )
 from softiga_studies.config import ConfigError
@@ -54,7 +56,8 @@ class Params(SimpleNamespace):
 def run_script(name, inputs, outputs, **params):
     job = SimpleNamespace(rule=name, log=["log"], params=Params(**params))
     job.input, job.output = Outputs(**inputs), Outputs(**outputs)
-    return runpy.run_path(str(ROOT / f"scripts/paper/{name}.py"), {"snakemake": job})
+    (script,) = ROOT.glob(f"scripts/*/{name}.py")
+    return runpy.run_path(str(script), {"snakemake": job})
 
 
 class Study:
@@ -78,12 +81,12 @@ class Study:
         run_script(script, {"data": "data.parquet"}, paths)
         return Path("table.md").read_text(encoding="utf-8")
 
-    def figure(self, kind, monkeypatch):
+    def figure(self, kind, monkeypatch, **params):
         """Draw the last data, without the cost of rendering them."""
         drawn = []
         monkeypatch.setattr(style, "save", lambda draw, *_: drawn.append(draw()))
         paths = {"png": "log", "pdf": "log"}
-        run_script(f"plot_{kind}", {"data": "data.parquet"}, paths, printed=[])
+        run_script(f"plot_{kind}", {"data": "data.parquet"}, paths, printed=[], **params)
         return drawn[0]
 
 
@@ -236,6 +239,130 @@ def test_other_splines_and_a_formula_for_eta_have_curves_of_their_own(study):
     assert methods.label(listed[-1]) == "softFEM, p = 2, η = 1/24"
 
 
+def test_sweeps_of_one_degree_are_joined_and_one_may_end_at_zero(study, monkeypatch):
+    listed = [{"degree": 1, "eta": 0.05}, {"degree": 1, "eta": 0.2}, {"degree": 2, "eta": 0}]
+    mine = study(SPRING, half_width=8, softness={"methods": listed, "steps": 2})
+    data = mine.data("softness").query("state == 1")
+    assert data["eta"].tolist() == [0, 0.025, 0.05, 0.1, 0.2, 0]
+    assert 0.05 < data["best_eta"].iloc[0] < 0.1
+    assert len(mine.figure("softness", monkeypatch).axes) == 2
+    assert "lies outside" in mine.table("softness_table")
+
+
+@pytest.mark.parametrize("grading", ["uniform", "sinh"])
+def test_the_reference_of_a_whole_spectrum_is_exact_within_its_floor(study, grading):
+    # A constant potential shifts the eigenvalues (j pi)^2, here the lowest to near 0.
+    problem = {"masses": [0.5], "domain": [0, 1], "potential": {"formula": "-9.87 + 0*x"}}
+    mine = study(problem, grading=grading, degrees=[1, 3], elements=[20, 40])
+    data = mine.data("whole_spectrum")
+    unshifted = (data["mode"] * np.pi) ** 2
+    assert (abs(data["reference"] + 9.87 - unshifted) <= data["floor"] * unshifted).all()
+    signed = (data["energy"] + 9.87) / unshifted - 1
+    assert (abs(data["signed"] - signed) <= data["floor"] * (1 + abs(signed))).all()
+    assert data["floor"].max() < 1e-5
+    assert data.groupby("label", sort=False)["share"].agg(list).map(len).tolist() == [
+        39,
+        39,
+        41,
+        39,
+    ]
+
+
+def test_the_whole_spectrum_shows_outliers_branches_and_the_fall(study, monkeypatch):
+    listed = [{"degree": 1, "eta": "auto"}, {"degree": 5, "eta": 0}]
+    listed += [{"degree": 2, "eta": 0, "continuity": 0}]
+    mine = study({"masses": [0.5], "domain": [0, 1]}, methods=listed, elements=[20, 40])
+    linear, quintic, elements = (
+        curve for _, curve in mine.data("whole_spectrum").groupby("label", sort=False)
+    )
+    s = 2 - 2 * np.cos(39 * np.pi / 40)  # the top mode's symbol is s - eta s^2
+    assert linear["plain_over_top"].iloc[0] == pytest.approx(1 / (1 - s / 12), rel=1e-12)
+    assert quintic["is_outlier"].sum() == 4  # two even derivatives at each wall
+    assert np.diff(elements["signed"]).argmax() + 1 == 40  # the optical branch starts after n modes
+    assert "| IGA, p = 5 | 43 | 1 | 4 |" in mine.table("whole_spectrum_table")
+    assert len(mine.figure("whole_spectrum", monkeypatch).axes) == 6
+
+
+def test_a_whole_spectrum_has_no_condition_number_with_a_pole(study):
+    problem = {"masses": [1], "domain": [0, 20], "potential": {"formula": "-1 / x"}, "states": 1}
+    data = study(problem, degrees=[2], elements=[20, 40]).data("whole_spectrum")
+    assert data["condition"].isna().all() and data["error"].notna().all()
+    assert any("no condition number" in remark for remark in remarks.of(data))
+
+
+def test_the_advice_on_too_large_a_spectrum_is_the_most_that_passes():
+    problem = {"bodies": 3, "mass_ratio": 1, "potential": WELL["potential"]}
+
+    def settings(**keys):
+        return settings_of(studies={"mine": {"problem": problem, "half_width": 9, **keys}})
+
+    assert "studies/mine/whole_spectrum" not in settings()["whole_spectrum"]
+    with pytest.raises(ConfigError, match="at most 27 elements"):
+        settings(whole_spectrum={"elements": 28})
+    assert (
+        "studies/mine/whole_spectrum" in settings(whole_spectrum={"elements": 27})["whole_spectrum"]
+    )
+    mesh = softiga.Discretization(1, spectra.MAX_UNKNOWNS + 2, 9)
+    with pytest.raises(softiga.InputError, match=f"limit of {spectra.MAX_UNKNOWNS}"):
+        softiga.Matrices(softiga.Problem(WELL).system, mesh).spectrum()
+
+
+def test_the_errors_of_a_wave_function_are_those_from_the_exact_one(study, monkeypatch):
+    mine = study(WELL, half_width=12, degrees=[2], elements=[80, 120, 160])
+    data = mine.data("function_errors")
+    assert abs(data["order"] - data["expected_order"]).max() < 0.5
+    assert set(data["expected_order"]) == {2, 3}
+
+    x = np.linspace(-12, 12, 80 * 200 + 1)
+    exact = np.sqrt(3 / 4) / np.cosh(x) ** 2
+    result = softiga.solve(softiga.Problem(WELL).system, softiga.Discretization(2, 80, 12, eta=0))
+    differences = [
+        result.wavefunction(0, x) - exact,
+        result.wavefunction(0, x, derivative=1) + 2 * np.tanh(x) * exact,
+    ]
+    norms = [np.sqrt(simpson(each**2, x=x)) for each in differences]
+    # The study's Gauss rule leaves out terms of about (k h)^4 / 4!, with k h = 0.6.
+    assert data.query("elements == 80 and eta == 0")["error"].tolist() == pytest.approx(norms, 5e-3)
+    assert "| IGA, p = 2 | 1 | L2 | 3." in mine.table("convergence_table")
+    assert len(mine.figure("function_errors", monkeypatch).axes) == 2
+
+
+def test_errors_of_wave_functions_at_the_eigen_solver_s_own_are_not_fitted(study):
+    data = study(WELL, half_width=12, degrees=[5], elements=[90, 120, 1000]).data("function_errors")
+    assert not data.query("elements == 1000")["fitted"].any()
+    assert errors.REACHED in remarks.of(data)
+
+
+@pytest.mark.parametrize("masses", [[1, 1], [1, 3]])
+def test_wave_functions_of_two_in_a_trap_converge_even_in_a_degenerate_level(study, masses):
+    problem = {"masses": masses, "external": {"shape": "harmonic"}, "states": 2}
+    keys = {"degrees": [2], "elements": [32, 48], "function_errors": {"states": [2]}}
+    data = study(problem, half_width=9, **keys).data("function_errors")
+    assert abs(data["order"] - data["expected_order"]).max() < 0.5
+    assert data["overlap"].to_numpy() == pytest.approx(1, abs=data["error"].max() ** 2)
+    assert set(data["level_size"]) == {2 if masses[0] == masses[1] else 1}
+
+
+def test_the_cost_sets_each_soft_method_beside_the_next_degree(study, monkeypatch):
+    mine = study(WELL, half_width=12, degrees=[1, 2], elements=[100, 200], cost={"repeats": 1})
+    data = mine.data("cost").query("state == 1 and elements == 200")
+    assert data["degree"].tolist() == [1, 1, 2, 2, 3]
+    band = data["degree"] + (data["eta"] > 0)
+    assert (data["nonzeros"] == (2 * band + 1) * data["unknowns"] - band * (band + 1)).all()
+    error = abs(data["energy"].to_numpy() + 2)  # the box adds only about exp(-48)
+    assert data["over_next"].dropna().tolist() == pytest.approx(error[[1, 3]] / error[[2, 4]], 1e-4)
+    assert "| IGA, p = 3 | 201 | 1395 |" in mine.table("cost_table")
+    curves = mine.figure("cost", monkeypatch, costs=["nonzeros"]).axes[0].get_lines()
+    assert len({(curve.get_color(), curve.get_marker()) for curve in curves}) == 5
+
+
+def test_the_config_of_an_earlier_release_has_a_default_run_without_the_cost(checkout):
+    assert "cost" in checkout.rules("--dry-run")
+    earlier = "--replace-workflow-config", "--configfile", str(ROOT / "tests/data/config_1.yaml")
+    rules = checkout.rules("--dry-run", *earlier)
+    assert "article" in rules and "cost" not in rules
+
+
 @pytest.mark.parametrize(
     ("problem", "keys", "message"),
     [
@@ -253,6 +380,9 @@ def test_other_splines_and_a_formula_for_eta_have_curves_of_their_own(study):
         ({}, {"methods": [{"degree": 1, "eta": "best"}]}, "methods.0.eta"),
         ({}, {"methods": [{"degree": 3, "eta": 0.01}]}, "methods: .*coercivity limit"),
         ({}, {"softness": {"methods": [{"degree": 3, "eta": 0.01}]}}, "softness.*coercivity"),
+        ({}, {"whole_spectrum": {"elements": 3000}}, "whole_spectrum.elements: .* 9008 .* 8000"),
+        ({"states": 1}, {"function_errors": {"states": [2]}}, "function_errors: .*only 1 state"),
+        ({}, {"cost": {"repeats": 0}}, "cost.repeats"),
         ({}, {"three_body_states": {}}, "three_body_states: the problem has 2 bodies"),
         ({"states": 1}, {"two_body_states": {"state": 2}}, "two_body_states: .*only 1 state"),
     ],
@@ -264,16 +394,17 @@ def test_a_bad_study_is_refused_by_its_key(problem, keys, message):
 
 
 def test_the_manual_shows_the_example_and_a_long_form_that_is_accepted():
-    page = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/soft_methods.md").read_text(encoding="utf-8")
     short, long = re.findall(r"^```yaml\n(.*?)^```", page, re.M | re.S)
     assert short in (ROOT / "examples/studies/morse.yaml").read_text(encoding="utf-8")
     settings = settings_of(ROOT / "examples/studies/three_bodies.yaml", **yaml.safe_load(long))
     assert config.case(settings, "quartic")["box"] == [-5, 5]
-    assert len(studies.parts(settings, "three_bodies")) == 5
+    assert len(studies.parts(settings, "three_bodies")) == 8
+    assert [kind for kind in studies.KINDS if f"| `{kind}` |" not in page] == []
 
 
 def test_a_study_has_outputs_of_its_own_and_follows_its_table(checkout):
-    kinds = dict.fromkeys(["convergence", "softness", "box_size", "two_body_states"], False)
+    kinds = dict.fromkeys(studies.KINDS.keys() - {"eigenvalues"}, False)
     problem = {"bodies": 2, "potential": {"table": "well.csv"}}
     text = yaml.safe_dump({"studies": {"mine": {"problem": problem, "half_width": 9, **kinds}}})
     (checkout.path / "examples/mine.yaml").write_text(text)

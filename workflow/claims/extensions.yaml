@@ -1,4 +1,4 @@
-# What the six further studies must show. paper.yaml explains the keys. `published` is a value
+# What the eight further studies must show. paper.yaml explains the keys. `published` is a value
 # from the literature or from theory. Results of our own have the kind regression, and are `stored`.
 
 - &all
@@ -89,7 +89,7 @@
     - {id: quartic_order_three_bodies, rows: {problem: ratio_1, degree: 4}, published: 10}
 
 - data: higher_degrees
-  says: The condition number falls by the factor 1 - eta / eta_max of the shortest wave on a uniform mesh
+  says: Against outlier-free IGA, the condition number falls by the factor 1 - eta / eta_max of the shortest wave on a uniform mesh
   rows: {superconvergent: 1}
   column: over_plain
   basis: the potential moves the top eigenvalue by up to 1/200 of the fall, and the search for it by 2e-4
@@ -98,6 +98,17 @@
     - {id: condition_quadratic, rows: {degree: 2}, published: 14/15, tolerance: 5.4e-4}
     - {id: condition_cubic, rows: {degree: 3}, published: 62/63, tolerance: 2.8e-4}
     - {id: condition_quartic, rows: {degree: 4}, published: 254/255, tolerance: 2.2e-4}
+
+- kind: regression
+  data: higher_degrees
+  says: The condition number of softIGA over that of plain IGA, which has outliers
+  rows: {superconvergent: 1}
+  column: over_with_outliers
+  tolerance: 1e-3
+  basis: a unit of its last digit
+  claims:
+    - {id: condition_cubic_over_plain, rows: {degree: 3}, stored: 0.668}
+    - {id: condition_quartic_over_plain, rows: {degree: 4}, stored: 0.401}
 
 - data: third_heavy
   published: 0
@@ -164,3 +175,78 @@
     - {id: dimensions_above_limit, says: Every state lies above the ground state at an infinite ratio, column: over_limit}
     - {id: dimensions_deepen, says: Each further dimension binds the ground state more deeply, rows: {dimension: [2, 3], state: 0}, column: lower_over}
     - {id: dimensions_gaussians_agree, says: A basis of Gaussians gives the same ground states within the errors, rows: {dimension: [2, 3], state: 0}, column: disagreement}
+
+- needs: whole_spectrum
+  kind: finding
+  data: closed_forms
+  says: Every eigenvalue of the Laplacian on 200 uniform elements has its closed form
+  column: miss
+  expected: 0
+  tolerance: 1e-11
+  basis: it is the round-off of the matrices, 2e-16 times their condition number of up to 5e4
+  claims:
+    - {id: closed_form_linear, rows: {degree: 1, eta: [0, 1/12]}}
+    - {id: closed_form_quadratic, rows: {degree: 2, eta: [0, 1/720]}}
+    - id: spectrum_reference_is_exact
+      says: The reference that the study finds is (j pi)^2 in every mode, within the floor that it states
+      column: reference_miss
+      tolerance: 1
+      basis: the miss is in units of that floor
+
+- needs: whole_spectrum
+  kind: finding
+  data: spline_spectra
+  says: Plain splines of degree p have floor((p - 1) / 2) outliers at each wall, and soft ones none
+  column: outliers
+  tolerance: 0
+  basis: it is a count
+  claims:
+    - {id: outliers_low_degrees, rows: {degree: [1, 2], eta: 0}, expected: 0}
+    - {id: outliers_high_degrees, rows: {degree: [3, 4], eta: 0}, expected: 2}
+    - {id: outliers_soft, rows: {degree: [1, 2, 3, 4], eta: {above: 0, below: 1}}, expected: 0}
+
+- &spectra
+  needs: whole_spectrum
+  kind: regression
+  data: element_spectra
+  says: The top eigenvalue of the plain method over that of the soft one, on 200 uniform elements
+  column: plain_over_top
+  tolerance: 1e-5
+  basis: a unit of its last digit
+  claims:
+    - {id: top_linear, data: spline_spectra, rows: {degree: 1, eta: 1/12}, stored: 1.49995}
+    - {id: top_quadratic, data: spline_spectra, rows: {degree: 2, eta: 1/720}, stored: 1.07143}
+    - {id: top_cubic, data: spline_spectra, rows: {degree: 3, eta: 1/30240}, stored: 1.49723}
+    - {id: top_quartic, data: spline_spectra, rows: {degree: 4, eta: 1/1209600}, stored: 2.49082}
+    - {id: top_c0_2, rows: {degree: 2, eta: 1/24}, stored: 1.99992}
+    - {id: top_c0_3, rows: {degree: 3, eta: 1/40}, stored: 2.49667}
+    - {id: top_c0_4, rows: {degree: 4, eta: 1/60}, stored: 2.94816}
+    - {id: top_c0_5, rows: {degree: 5, eta: 1/84}, stored: 3.24761}
+
+- <<: *spectra
+  says: 1 / eta at the coercivity limit of C0 elements on that mesh, which tends to 2p (p + 1)
+  column: inverse_limit
+  claims:
+    - {id: limit_c0_1, data: spline_spectra, rows: {degree: 1}, stored: 3.99975}
+    - {id: limit_c0_2, rows: {degree: 2}, stored: 11.99951}
+    - {id: limit_c0_3, rows: {degree: 3}, stored: 23.99926}
+    - {id: limit_c0_4, rows: {degree: 4}, stored: 39.99901}
+    - {id: limit_c0_5, rows: {degree: 5}, stored: 59.99877}
+
+- needs: function_errors
+  data: two_body_functions
+  says: Wave functions converge at the order p + 1 in L2 and p in H1, with softening as without
+  column: order
+  tolerance: 0.25
+  basis: a fit on finite meshes, which must be far nearer to this order than to the next
+  claims:
+    - {id: l2_linear, rows: {norm: L2, degree: 1, eta: [0, 1/12]}, published: 2}
+    - {id: l2_quadratic, rows: {norm: L2, degree: 2, eta: [0, 1/720]}, published: 3}
+    - {id: l2_cubic, rows: {norm: L2, degree: 3, eta: [0, 1/30240]}, published: 4}
+    - {id: h1_linear, rows: {norm: H1, degree: 1, eta: [0, 1/12]}, published: 1}
+    - {id: h1_quadratic, rows: {norm: H1, degree: 2, eta: [0, 1/720]}, published: 2}
+    - {id: h1_cubic, rows: {norm: H1, degree: 3, eta: [0, 1/30240]}, published: 3}
+    - {id: l2_linear_three_bodies, data: three_body_functions, rows: {norm: L2, degree: 1, eta: [0, 1/12]}, published: 2}
+    - {id: l2_quadratic_three_bodies, data: three_body_functions, rows: {norm: L2, degree: 2, eta: [0, 1/720]}, published: 3}
+    - {id: h1_linear_three_bodies, data: three_body_functions, rows: {norm: H1, degree: 1, eta: [0, 1/12]}, published: 1}
+    - {id: h1_quadratic_three_bodies, data: three_body_functions, rows: {norm: H1, degree: 2, eta: [0, 1/720]}, published: 2}

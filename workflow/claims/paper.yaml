@@ -15,6 +15,8 @@
 #                       on config.yaml, with no solve); they are counted apart
 #   expected            in place of `published`, for a finding that we derive
 #   item                the figure or table that the article counts it under; by default its data
+#   needs               for a group: a section that the configs of earlier releases lack. With such a
+#                       config the group is left out
 
 - data: figure_01
   claims:
@@ -409,3 +411,90 @@
     - {id: corrected_table_2_softfem_2, data: table_2_corrected, rows: {degree: 1, eta: 1/12, state: 2}, published: 1.3849e-5, ours: 2.4897e-7, within: 1e-11}
     - {id: corrected_table_2_softiga_1, data: table_2_corrected, rows: {degree: 2, eta: 1/720, state: 1}, published: 2.3106e-8, ours: 1.8504e-9, within: 1e-13}
     - {id: corrected_table_2_softiga_2, data: table_2_corrected, rows: {degree: 2, eta: 1/720, state: 2}, published: 2.5395e-8, ours: 4.1452e-9, within: 1e-13}
+
+# At equal cost: softIGA of degree p beside plain IGA of degree p + 1. No claim holds a time.
+
+- &cost
+  needs: cost
+  data: equal_cost
+  kind: regression
+  says: The error of the ground state at mass ratio 20 on 80 elements, with kappa as printed
+  rows: {state: 1, elements: 80}
+  column: error
+  basis: a unit of its last digit, which is more than the reference's own error
+  claims:
+    - {id: cost_error_plain_1, rows: {degree: 1, eta: 0}, stored: 3.55e-4, tolerance: 1e-6}
+    - {id: cost_error_soft_1, rows: {degree: 1, eta: 1/12}, stored: 2.49e-6, tolerance: 1e-8}
+    - {id: cost_error_plain_2, rows: {degree: 2, eta: 0}, stored: 8.37e-7, tolerance: 1e-9}
+    - {id: cost_error_soft_2, rows: {degree: 2, eta: 1/720}, stored: 3.50e-8, tolerance: 1e-10}
+    - {id: cost_error_plain_3, rows: {degree: 3, eta: 0}, stored: 4.98e-9, tolerance: 1e-11}
+    - {id: cost_error_soft_3, rows: {degree: 3, eta: 1/30240}, stored: 6.64e-10, tolerance: 1e-12}
+    - {id: cost_error_plain_4, rows: {degree: 4, eta: 0}, stored: 5.6e-11, tolerance: 1e-12}
+
+- <<: *cost
+  says: That error by the soft method, over the one by plain IGA of the next degree
+  column: over_next
+  tolerance: 0.1
+  claims:
+    - {id: cost_ratio_1, rows: {degree: 1, eta: 1/12}, stored: 3.0}
+    - {id: cost_ratio_2, rows: {degree: 2, eta: 1/720}, stored: 7.0}
+    - {id: cost_ratio_3, rows: {degree: 3, eta: 1/30240}, stored: 11.9}
+
+- <<: *cost
+  kind: finding
+  says: The unknowns are N^2, with N = n + p - 2 on n elements, or two fewer for outlier-free cubics
+  column: unknowns
+  tolerance: 0
+  basis: it is a count
+  claims:
+    - {id: cost_unknowns_plain_1, rows: {degree: 1, eta: 0}, expected: 6241}
+    - {id: cost_unknowns_soft_1, rows: {degree: 1, eta: 1/12}, expected: 6241}
+    - {id: cost_unknowns_plain_2, rows: {degree: 2, eta: 0}, expected: 6400}
+    - {id: cost_unknowns_soft_2, rows: {degree: 2, eta: 1/720}, expected: 6400}
+    - {id: cost_unknowns_plain_3, rows: {degree: 3, eta: 0}, expected: 6561}
+    - {id: cost_unknowns_soft_3, rows: {degree: 3, eta: 1/30240}, expected: 6241}
+    - {id: cost_unknowns_plain_4, rows: {degree: 4, eta: 0}, expected: 6724}
+
+- <<: *cost
+  kind: finding
+  says: >-
+    A band of half-width p has b(p) = (2p + 1) N - p (p + 1) entries. By (19), a plain method has
+    b(p)^2 non-zeros, and a soft one 2 b(p) b(p + 1) - b(p)^2
+  column: nonzeros
+  tolerance: 0
+  basis: it is a count
+  claims:
+    - {id: cost_nonzeros_plain_1, rows: {degree: 1, eta: 0}, expected: 55225}
+    - {id: cost_nonzeros_soft_1, rows: {degree: 1, eta: 1/12}, expected: 127605}
+    - {id: cost_nonzeros_plain_2, rows: {degree: 2, eta: 0}, expected: 155236}
+    - {id: cost_nonzeros_soft_2, rows: {degree: 2, eta: 1/720}, expected: 276588}
+    - {id: cost_nonzeros_plain_3, rows: {degree: 3, eta: 0}, expected: 308025}
+    - {id: cost_nonzeros_soft_3, rows: {degree: 3, eta: 1/30240}, expected: 454981}
+    - {id: cost_nonzeros_plain_4, rows: {degree: 4, eta: 0}, expected: 515524}
+
+- <<: *cost
+  kind: finding
+  rows: {state: 1, elements: [30, 40, 60, 80]}
+  methods: [{degree: 1, eta: 1/12}, {degree: 2, eta: 1/720}, {degree: 3, eta: 1/30240}]
+  share_below: 1
+  tolerance: 0
+  basis: it is the share of the cases in which the statement holds
+  claims:
+    - {id: cost_soft_beats_own_degree, says: The soft method is more accurate than the plain one of its degree, column: over_plain, expected: 1}
+    - {id: cost_soft_beats_next_degree, says: It is never more accurate than plain IGA of the next degree, column: over_next, expected: 0}
+
+- <<: *cost
+  data: equal_cost_conditions
+  says: The condition number on 80 elements
+  rows: {elements: 80}
+  column: condition
+  tolerance: 1
+  basis: a unit of its last digit
+  claims:
+    - {id: cost_condition_plain_1, rows: {degree: 1, eta: 0}, stored: 11961}
+    - {id: cost_condition_soft_1, rows: {degree: 1, eta: 1/12}, stored: 7980}
+    - {id: cost_condition_plain_2, rows: {degree: 2, eta: 0}, stored: 7172}
+    - {id: cost_condition_soft_2, rows: {degree: 2, eta: 1/720}, stored: 6721}
+    - {id: cost_condition_plain_3, rows: {degree: 3, eta: 0}, stored: 5253}
+    - {id: cost_condition_soft_3, rows: {degree: 3, eta: 1/30240}, stored: 5183}
+    - {id: cost_condition_plain_4, rows: {degree: 4, eta: 0}, stored: 4050}

@@ -10,6 +10,7 @@ rule claims:
         csv=shown("results/{name}.csv", "Verdicts"),
     params:
         caption=caption,
+        lacking=LACKING,
         code=code("claims.py"),
     wildcard_constraints:
         name=one_of(CHECKS),

@@ -56,13 +56,23 @@ if workflow.is_main_process:
     planning.install(INPUTS)
 
 RETRIES = sweep_cache.retry_tokens()
-FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "three_body_states"]
+FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "three_body_states", "cost"]
 PAPER_FIGURES = sorted(studies.listed_by_name(SETTINGS, FIGURE_STUDIES))
-PAPER_TABLES = studies.listed_by_name(SETTINGS, ["eigenvalues", "timing"])
+PAPER_TABLES = studies.listed_by_name(SETTINGS, ["eigenvalues", "timing", "cost"])
+FURTHER_STUDIES = studies.listed_by_name(SETTINGS, ["whole_spectrum", "function_errors"])
+# The configs of earlier releases lack these sections. Their claims and part of the article then go.
+LACKING = [
+    section
+    for section in ("cost", "whole_spectrum", "function_errors")
+    if not studies.listed_by_name(SETTINGS, [section])
+]
 ARTICLE_PICTURES = [*(f"figure_{n:02}" for n in range(1, 14)), "figure_11_corrected", "mesh"]
 ARTICLE_DATA = [f"figure_{n:02}" for n in (1, 2, 3, 8, 9, 10, 11, 13)]
 ARTICLE_DATA += ["table_3", "table_3_conditions", "table_4", "table_4_conditions"]
 ARTICLE_DATA += ["side_checks", "half_width_fit", "departures", "whole_plane"]
+if "cost" not in LACKING:
+    ARTICLE_PICTURES += ["equal_cost_untimed"]
+    ARTICLE_DATA += ["equal_cost", "equal_cost_conditions"]
 CHECKS = {"claims": "paper"}
 CHECKS |= {f"claims_{name}": name for name in ("validation", "all_trials", "extensions")}
 VALIDATION_GROUPS = ["two_body", "between_walls", "radial", "molecules"] + [
@@ -99,9 +109,10 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def study(section):
-    """The settings of the figure or table that the wildcard `name` stands for."""
-    return lambda wildcards: configuration.study(SETTINGS, SETTINGS[section][wildcards.name])
+def study(*names):
+    """The settings of the figure or table that the wildcard `name` stands for in these sections."""
+    entries = {name: entry for section in names for name, entry in SETTINGS[section].items()}
+    return lambda wildcards: configuration.study(SETTINGS, entries[wildcards.name])
 
 
 def references(spec):
@@ -195,7 +206,7 @@ def claims_file(wildcards):
 
 def claimed_data(wildcards):
     """The data that a file of claims speaks of."""
-    groups = configuration.load_yaml(claims_file(wildcards))
+    groups = stored_claims.applicable(configuration.load_yaml(claims_file(wildcards)), LACKING)
     names = {claim.get("data", group.get("data")) for group in groups for claim in group["claims"]}
     return expand("results/data/{name}.parquet", name=sorted(names))
 

@@ -1,4 +1,4 @@
-"""The six studies that go past the paper."""
+"""The studies that go past the paper, but for those of methods.smk, which take any problem."""
 
 
 rule born_oppenheimer:
@@ -276,3 +276,23 @@ rule plot_higher_degrees:
         ENVIRONMENT
     script:
         "../../scripts/extensions/plot_higher_degrees.py"
+
+
+rule closed_forms:
+    """The whole spectra of the Laplacian, beside their closed forms."""
+    input:
+        "results/data/spline_spectra.parquet",
+    output:
+        data="results/data/closed_forms.parquet",
+    params:
+        spec={},
+        code=code("extensions/closed_forms.py"),
+        libraries=LIBRARIES,
+    resources:
+        **SMALL_JOB,
+    log:
+        "results/logs/data/closed_forms.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/extensions/closed_forms.py"

@@ -5,7 +5,7 @@ softiga_studies/studies.py writes the study `morse` out as entries such as studi
 
 
 rule convergence_table:
-    """Lay out the fitted orders of a figure of convergence."""
+    """Lay out the fitted orders of a figure of convergence, of eigenvalues or of wave functions."""
     input:
         data="results/data/{name}.parquet",
     output:
@@ -16,7 +16,7 @@ rule convergence_table:
         caption=caption,
         code=code("paper/convergence_table.py"),
     wildcard_constraints:
-        name=one_of(SETTINGS["convergence"]),
+        name=one_of([*SETTINGS["convergence"], *SETTINGS["function_errors"]]),
     resources:
         **SMALL_JOB,
     log:

@@ -73,15 +73,15 @@ rule timing:
 
 
 rule conditions:
-    """Tables 3 and 4: condition numbers of the problems that are timed."""
+    """Condition numbers of the problems that are timed, for Tables 3 and 4 and the study of cost."""
     output:
         data="results/data/{name}_conditions.parquet",
     params:
-        spec=study("timing"),
+        spec=study("timing", "cost"),
         code=code("paper/conditions.py"),
         libraries=LIBRARIES,
     wildcard_constraints:
-        name=one_of(SETTINGS["timing"]),
+        name=one_of([*SETTINGS["timing"], *SETTINGS["cost"]]),
     resources:
         **SMALL_JOB,
     log:

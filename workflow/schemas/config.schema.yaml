@@ -125,6 +125,24 @@ properties:
       required: [problem, elements, repeats, methods]
       properties:
         {problem: *name, elements: *meshes, repeats: *count, methods: *methods, exchanged_kappa: *flag}
+  cost:
+    <<: *named
+    additionalProperties:
+      <<: *section
+      properties: {problem: *name, elements: *meshes, repeats: *count, methods: *methods}
+    default: {}
+  whole_spectrum:
+    <<: *named
+    additionalProperties:
+      <<: *section
+      properties: {problem: *name, elements: *elements, methods: *methods}
+    default: {}
+  function_errors:
+    <<: *named
+    additionalProperties:
+      <<: *section
+      properties: {problem: *name, elements: *meshes, states: {<<: *list, items: *count}, methods: *methods}
+    default: {}
   side_checks:
     <<: *section
     properties:
@@ -208,4 +226,9 @@ properties:
         three_body_states:
           {<<: *kind, properties: {elements: *elements, method: *method, whole_box: *flag}}
         eigenvalues: {<<: *kind, properties: {elements: *elements, methods: *methods}}
+        function_errors:
+          <<: *kind
+          properties: {elements: *meshes, methods: *methods, states: {<<: *list, items: *count}}
+        whole_spectrum: {<<: *kind, properties: {elements: *elements, methods: *methods}}
+        cost: {<<: *kind, properties: {elements: *meshes, methods: *methods, repeats: *count}}
   sweeps: {type: object, additionalProperties: *sweep}

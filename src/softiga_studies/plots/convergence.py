@@ -9,20 +9,28 @@ from ..orders import ROUND_OFF
 from . import style
 
 _NARROW_RANGE = 20  # of element sizes; one so narrow may hold just one power of ten to label
+_LARGE_MARKER = 8  # points: twice the usual size
 
 
 def curves(axes: Any, part: pd.DataFrame, against_h: bool) -> None:
-    """Draw a curve for each method and state, with its fitted order in the legend."""
+    """Draw a curve for each method and state, with its fitted order in the legend.
+
+    Rows with a `norm` are errors of wave functions. Softening hardly changes those, so the plain
+    methods get larger markers, which the soft ones cannot hide.
+    """
+    symbol = "u" if "norm" in part else r"\lambda"
     states = sorted(set(part["state"]))
     for n, (label, method) in enumerate(part.groupby("label", sort=False)):
+        is_plain = method["eta"].iloc[0] == 0
         for state, curve in method.groupby("state"):
-            name = label + (rf", $\lambda_{{{state}}}$" if len(states) > 1 else "")
+            name = label + (f", ${symbol}_{{{state}}}$" if len(states) > 1 else "")
             later = states.index(state)
             axes.loglog(
                 curve["h" if against_h else "elements"],
                 style.drawn_errors(curve),
                 label=f"{name}: {_fit_in_words(curve.iloc[0])}",
                 linestyle=style.dashes(later),
+                markersize=_LARGE_MARKER if "norm" in part and is_plain else None,
                 markerfacecolor="white" if later else None,
                 **style.series(n),
             )

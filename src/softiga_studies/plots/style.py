@@ -19,6 +19,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":")
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": "--", "zorder": 1}
+FLOOR: dict[str, Any] = {"color": "0.88", "zorder": 0, "label": "the reference's own error"}
 LEAST_ERROR = 1e-16  # that is drawn, over the scale of the energy: about the spacing of floats
 DIVERGING = "RdBu_r"
 EXCHANGED = r"The weights $\kappa_x$ and $\kappa_y$ are exchanged in the softness term"
@@ -77,7 +78,7 @@ def shade_floor(axes: Any, rows: pd.DataFrame) -> None:
         return
     bottom, top = axes.get_ylim()
     floor = min(reached["floor"].max(), top)
-    axes.axhspan(bottom, floor, color="0.88", zorder=0, label="the reference's own error")
+    axes.axhspan(bottom, floor, **FLOOR)
     axes.set_ylim(bottom, top)
 
 
