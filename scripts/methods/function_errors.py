@@ -24,6 +24,9 @@ LEAST_ELEMENTS = {2: 400, 3: 64}
 # Gauss points in an element, past the degree p. The square of the leading error has the degree
 # 2p + 2, which p + 2 points integrate; one more takes in the next two terms.
 MORE_POINTS = 3
+# At a high degree, the error in an element is nearly one period of a sine. So many points integrate
+# its square to a tenth, which is enough for the reference's own error.
+OWN_ERROR_POINTS = 5
 # The eigen-solver stops at a relative error of 1e-16 in the energy, which leaves up to its root in
 # the function. Two solves may share that error, so their difference need not show it.
 SOLVER_ERROR = 1e-8
@@ -68,7 +71,7 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     rows = []
     degree = max(method["degree"] for method in spec["methods"])
     for elements in spec["elements"]:
-        reference = Samples(exact, gauss_rule(case, elements, degree))
+        reference = Samples(exact, gauss_rule(case, elements, degree + MORE_POINTS))
         for method in spec["methods"]:
             result = cases.solve(case, method, elements, max(states))
             found = errors.rows_of_result(result, case, method, elements, energies)
@@ -129,7 +132,7 @@ def reference_functions(
     # This takes in the whole level of the last state, even for an isotropic oscillator.
     count = min(2 * max(states), MAX_STATES)
     fewer = errors.coarser(elements)
-    rule = gauss_rule(case, fewer, method["degree"])
+    rule = gauss_rule(case, fewer, OWN_ERROR_POINTS)
     fine = Samples(cases.solve(case, method, elements, count), rule)
     coarse = Samples(cases.solve(case, method, fewer, max(states)), rule)
 
@@ -150,9 +153,9 @@ def reference_functions(
     return fine.result, frame.assign(floor=errors.floors(frame))
 
 
-def gauss_rule(case: Spec, elements: int, degree: int) -> Rule:
-    """Return a Gauss rule on the elements of a mesh, within which its splines are polynomials."""
-    unit_points, unit_weights = np.polynomial.legendre.leggauss(degree + MORE_POINTS)
+def gauss_rule(case: Spec, elements: int, count: int) -> Rule:
+    """Return the Gauss rule with `count` points along each axis of each element of a mesh."""
+    unit_points, unit_weights = np.polynomial.legendre.leggauss(count)
     points, weights = [], []
     for nodes in cases.matrices(case, {"degree": 1, "eta": 0}, elements).nodes:
         halves = np.diff(nodes)[:, np.newaxis] / 2

@@ -1,5 +1,7 @@
 """What every script does with the `snakemake` object of its job."""
 
+import atexit
+import gc
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -10,6 +12,10 @@ from typing import Any
 import pandas as pd
 
 from . import parquet, records, remarks
+
+# On exit, Python would search all that pandas and SciPy have made for cycles. That takes a fifth of
+# a small job, and frees nothing that the end of the process does not.
+atexit.register(gc.freeze)
 
 
 @contextmanager
