@@ -1,5 +1,6 @@
 # What the eight further studies must show. paper.yaml explains the keys. `published` is a value
-# from the literature or from theory. Results of our own have the kind regression, and are `stored`.
+# from the literature or from theory. Results of our own have the kind regression, and are `stored`,
+# or the kind finding, and are `expected`.
 
 - &all
   data: born_oppenheimer

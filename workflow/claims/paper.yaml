@@ -412,7 +412,8 @@
     - {id: corrected_table_2_softiga_1, data: table_2_corrected, rows: {degree: 2, eta: 1/720, state: 1}, published: 2.3106e-8, ours: 1.8504e-9, within: 1e-13}
     - {id: corrected_table_2_softiga_2, data: table_2_corrected, rows: {degree: 2, eta: 1/720, state: 2}, published: 2.5395e-8, ours: 4.1452e-9, within: 1e-13}
 
-# At equal cost: softIGA of degree p beside plain IGA of degree p + 1. No claim holds a time.
+# At equal cost: softIGA of degree p beside plain IGA of degree p + 1. The paper has none of these
+# numbers. No claim holds a time.
 
 - &cost
   needs: cost
@@ -481,7 +482,7 @@
   basis: it is the share of the cases in which the statement holds
   claims:
     - {id: cost_soft_beats_own_degree, says: The soft method is more accurate than the plain one of its degree, column: over_plain, expected: 1}
-    - {id: cost_soft_beats_next_degree, says: It is never more accurate than plain IGA of the next degree, column: over_next, expected: 0}
+    - {id: cost_soft_beats_next_degree, says: The soft method is never more accurate than plain IGA of the next degree, column: over_next, expected: 0}
 
 - <<: *cost
   data: equal_cost_conditions

@@ -33,6 +33,6 @@ dimensions: Every bound state of two heavy particles and a light one against the
 third_heavy: Every bound state of three heavy bosons or fermions and one light particle in Gaussian wells (left and middle), and the root of the binding of three heavy fermions with contacts, which vanishes at their onset (right).
 higher_degrees: Convergence of outlier-free cubic and quartic splines for two and three bodies, and the condition number against the softness, over that of outlier-free IGA.
 spline_spectra: The relative error of every eigenvalue of the Laplacian on [0, 1], by the smoothest splines of degrees 1 to 4.
-element_spectra: The same by C0 elements of degrees 2 to 5, whose spectra have a branch for each degree.
+element_spectra: The relative error of every eigenvalue of the Laplacian on [0, 1], by C0 elements of degrees 2 to 5. The spectrum of degree p has p branches.
 two_body_functions: The error of the two-body ground state in L2 and in the H1 seminorm, with fitted orders.
-three_body_functions: The same for three bodies at mass ratio 1, on the graded mesh.
+three_body_functions: The error of the three-body ground state at mass ratio 1 in L2 and in the H1 seminorm, on the graded mesh.
