@@ -17,7 +17,7 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
 
     `over_plain` is the error over that of the same degree with eta = 0. For softIGA, `over_next`
     is the error over that of plain IGA of the next degree, and `nonzeros_over_next` and
-    `median_over_next` are the like. All are on the same mesh.
+    `median_over_next` are the same ratios of the non-zeros and the time. Each is on one mesh.
     """
     case = spec["cases"][spec["problem"]]
     reference = errors.reference_of(case, references)

@@ -45,14 +45,16 @@ class Samples:
     """These are the wave functions of a result at the points of a rule. Each is sampled once."""
 
     def __init__(self, result: softiga.Result, rule: Rule) -> None:
-        self.result, self.rule = result, rule
+        self.result = result
+        self.rule = rule
         self._known: dict[int, np.ndarray] = {}
 
     def of(self, n: int) -> np.ndarray:
         """Return the values of state n, from 0, and then its gradient: (1 + axes, points)."""
         if n not in self._known:
             axes = len(self.rule.points)
-            derivatives = np.eye(axes + 1, axes, k=-1, dtype=int).tolist()
+            first_derivatives = np.eye(axes, dtype=int).tolist()
+            derivatives = [[0] * axes, *first_derivatives]
             self._known[n] = np.array(
                 [self.result.wavefunction(n, *self.rule.points, derivative=d) for d in derivatives]
             )
@@ -80,7 +82,7 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
                 rows += rows_of_state(row, Samples(result, reference.rule), reference)
 
     frame = pd.DataFrame(rows).merge(floors, on=["state", "norm"])
-    frame["expected_order"] = frame["degree"] + (frame["norm"] == "L2")
+    frame["expected_order"] = np.where(frame["norm"] == "L2", frame["degree"] + 1, frame["degree"])
     frame = errors.with_gain(frame, "elements", "state", "norm")
     frame = errors.with_orders(frame, "label", "state", "norm")
     frame = errors.with_remark_on_order(frame, SHORTFALL)
@@ -104,7 +106,10 @@ def rows_of_state(row: Spec, samples: Samples, reference: Samples) -> list[Spec]
 def compared(
     samples: Samples, reference: Samples, n: int, resolution: float
 ) -> tuple[np.ndarray, Spec]:
-    """Return both distances of state n from its level, and the `overlap` and `level_size`."""
+    """Return the distance of state n from its level in each norm, the `overlap` and `level_size`.
+
+    The level has the states of the reference within `resolution` of the n-th in energy.
+    """
     psi, weights = samples.of(n), samples.rule.weights
     level = [reference.of(k) for k in levels.members(reference.result.energies, n, resolution)]
     overlaps = np.array([member[0] @ (weights * psi[0]) for member in level])
@@ -139,7 +144,8 @@ def reference_functions(
     rows = []
     for state in states:
         n = state - 1
-        own = scales = np.full(len(NORMS), np.nan)
+        own = np.full(len(NORMS), np.nan)
+        scales = np.full(len(NORMS), np.nan)
         if state <= min(len(fine.result.energies), len(coarse.result.energies)):
             change = abs(coarse.result.energies[n] - fine.result.energies[n])
             own, _ = compared(coarse, fine, n, max(change, errors.floors(energies)[n]))

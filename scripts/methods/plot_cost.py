@@ -1,5 +1,7 @@
 """The error of the ground state against each measure of cost that the rule lists."""
 
+import math
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
@@ -32,7 +34,7 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
     figure.suptitle(cases.title(spec["cases"][spec["problem"]]))
 
     handles, labels = panels[0].get_legend_handles_labels()
-    lines = -(-len(labels) // LEGEND_COLUMNS)
+    lines = math.ceil(len(labels) / LEGEND_COLUMNS)
     bottom = style.write_remarks(figure, ground, room=style.LEGEND_LINE * (lines + 1))
     place: Spec = {"loc": "lower center", "bbox_to_anchor": (0.5, bottom)}
     figure.legend(handles, labels, ncols=LEGEND_COLUMNS, **place)
@@ -40,7 +42,7 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
 
 
 def look(curve: pd.DataFrame, n: int) -> Spec:
-    """Return the style of the n-th curve. Methods of one bandwidth share a colour."""
+    """Return the style of the n-th curve. A soft method shares the colour of the next degree."""
     degree, is_soft = curve["degree"].iloc[0], curve["eta"].iloc[0] != 0
     colour = style.series(degree if is_soft else degree - 1)["color"]
     soft = {"linestyle": "--", "markerfacecolor": "white"} if is_soft else {}

@@ -1,4 +1,4 @@
-"""The relative error of every eigenvalue, against its number over that of the unknowns."""
+"""The relative error of every eigenvalue, against j / N for the j-th of N modes."""
 
 from typing import Any
 

@@ -22,8 +22,9 @@ from softiga_studies.config import Spec
 # Of the reference's elements, this share is spread as the study's mesh is, to resolve the potential
 # at least as well. The rest are spread evenly, as the high modes need.
 GRADED_SHARE = 1 / spectra.REFINEMENT
-# Over the top of the outlier-free spectrum. The first outliers, the cubic ones, are 47 % above it,
-# and the other modes of the larger space pass it only by the spacing of the modes there.
+# An outlier lies above the lowest mode by more than this multiple of the outlier-free spectrum's
+# range. The Laplacian's cubic outliers pass that range by 47 %, and the other modes of the larger
+# space pass it only by the spacing of the modes there.
 OUTLIER_MARGIN = 1.05
 
 REACHED = "Some errors reach the reference's own, or round-off."
@@ -33,7 +34,7 @@ NO_CONDITION = "There is no condition number, since the potential has no least v
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     """Return a row for each method and `mode`, from 1. `share` is that over the `unknowns`.
 
-    `signed` is the relative error. The columns of `stiffness` are the same in all rows of a method.
+    `signed` is the relative error. All rows of a method share the columns of `top_of_spectrum`.
     """
     case, elements = spec["cases"][spec["problem"]], spec["elements"]
     kinetic = errors.reference_of(case, references)["kinetic"][0]
@@ -55,7 +56,7 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
         signed = (values - exact[:count]) / size[:count]
         modes = np.arange(1, count + 1)
         curve = {"mode": modes, "share": modes / count, "energy": values, "signed": signed}
-        summary = stiffness(case, method, elements, spectrum_of)
+        summary = top_of_spectrum(case, method, elements, spectrum_of)
         frame = pd.DataFrame(labels | curve | summary | {"error": np.abs(signed)})
         frame["is_outlier"] = modes > count - summary["outliers"]
         frame = remarks.added(frame, np.isnan(summary["condition"]), NO_CONDITION)
@@ -102,14 +103,14 @@ def cached_spectra(case: Spec, elements: int) -> Callable[[Spec], np.ndarray]:
     return spectrum_of
 
 
-def stiffness(
+def top_of_spectrum(
     case: Spec, method: Spec, elements: int, spectrum_of: Callable[[Spec], np.ndarray]
 ) -> Spec:
-    """Return what sums up the top of a method's spectrum.
+    """Return a method's `top` eigenvalue, its `condition` number, and its outliers.
 
     `plain_over_top` and `plain_over_condition` are the factors by which those lie below the plain
     method's, which has eta = 0 and keeps its outliers. `inverse_limit` is 1 / eta at the coercivity
-    limit. The `outliers` are the modes above the whole spectrum of the outlier-free splines, and so
+    limit. The `outliers` are the modes well above the spectrum of the outlier-free splines, and so
     are counted only for the smoothest splines.
     """
     plain = {"degree": method["degree"], "continuity": methods.continuity(method), "eta": 0}

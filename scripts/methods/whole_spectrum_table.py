@@ -6,8 +6,8 @@ from softiga_studies import jobs, parquet, remarks, tables
 
 NOTE = (
     "On {elements} elements. A fall is against the same degree and continuity with η = 0 and with "
-    "its outliers. Those are the modes above the whole spectrum of the outlier-free splines, and "
-    "are counted only for the greatest continuity."
+    "its outliers. Those are the modes above the spectrum of the outlier-free splines by more than "
+    "5 % of its range, and are counted only for the greatest continuity."
 )
 FORMATS = {
     "unknowns": ".0f",

@@ -48,8 +48,8 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
 def fitted_line(curves: pd.DataFrame, between: list[float] | None) -> np.ndarray:
     """Return the slope and intercept of log10(error) on a method's finest mesh, or NaNs.
 
-    With no range of half-widths, they are those of where the box sets the error, if that part of
-    the curve is straight.
+    The line is fitted `between` two half-widths. If those are None, it is fitted where the box sets
+    the error, and only if that part of the curve is straight.
     """
     no_line = np.full(2, np.nan)
     finest = curves[curves["h"] == curves["h"].min()].sort_values("half_width")

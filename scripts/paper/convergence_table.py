@@ -12,7 +12,7 @@ FORMATS = {"order": ".2f", "error_on_finest": ".2e"}
 
 
 def laid_out(data: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each curve. That on the finest mesh is the only error that is listed."""
+    """Return a row for each curve. It has the order, and the error on the finest mesh."""
     keys = [key for key in ("problem", "state", "norm") if key in data]
     data = data.drop_duplicates([*keys, "label", "elements"])
     rows = []

@@ -19,7 +19,8 @@ OVERHANG = 30  # a line ends this far below the least error, or it would set the
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
     """Draw a column for each method.
 
-    Our line and the paper's part visibly only as a ratio, which then gets a second row.
+    Our line and the paper's can be told apart only by their ratio. So if the paper has a line, a
+    second row shows everything divided by ours.
     """
     columns = len(spec["methods"])
     if snakemake.params.printed:
@@ -36,7 +37,7 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
         upper.set_title(label)
         for axes in lower:
             draw_ratios(axes, part)
-        lowest = [upper, *lower][-1]
+        lowest = lower[0] if lower else upper
         lowest.set_xlabel(r"half-width of the box, $x_\epsilon$")
         style.legend_below(lowest, 2 if lower else 1, curves_of=upper)
     panels[0].set_ylabel(r"error of $\lambda_1$")

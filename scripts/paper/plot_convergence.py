@@ -9,7 +9,7 @@ from softiga_studies.plots import convergence, style
 
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
-    """Draw the panels that the settings list, but for those whose states are not bound."""
+    """Draw the panels that the settings list, except those whose states are not bound."""
     listed = []
     for n, panel in enumerate(spec["panels"]):
         part = data[(data["panel"] == n) & data["state"].isin(panel["states"])]
@@ -26,7 +26,7 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
         case = spec["cases"][panel["problem"]]
         convergence.curves(axes, part, against_h=case["grading"] == "uniform")
         axes.set_title(cases.title(case))
-        if not (shared and n):
+        if n == 0 or not shared:
             one = len(panel["states"]) == 1
             axes.set_ylabel(
                 rf"error of $\lambda_{{{panel['states'][0]}}}$" if one else "eigenvalue error"

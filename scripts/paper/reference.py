@@ -87,7 +87,7 @@ def require_a_state(result: softiga.Result, case: Spec) -> None:
 def scales(result: softiga.Result) -> np.ndarray:
     """Return for each state the power of ten that its round-off is in proportion to.
 
-    That is the nearest to the largest energy or kinetic energy of the states up to it.
+    It is the one nearest to the largest |energy| or kinetic energy of this state and those below.
     """
     sizes = np.maximum.accumulate(np.maximum(np.abs(result.energies), result.kinetic))
     return 10 ** np.round(np.log10(sizes))

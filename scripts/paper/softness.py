@@ -6,8 +6,10 @@ import pandas as pd
 from softiga_studies import cases, errors, jobs, methods, remarks
 from softiga_studies.config import Spec
 
-AUTOMATIC_END = 2.4  # of a sweep, over eta: auto. It is the paper's: 1/5 and 1/300.
-SHARE_OF_LIMIT = 0.95  # of coercivity, which such a sweep stays below
+# A sweep to "auto" ends at this multiple of it, as ours in Figures 3 and 4 do. That is a little
+# past the factor 2, at which softening stops helping.
+AUTOMATIC_END = 2.4
+SHARE_OF_LIMIT = 0.95  # of the coercivity limit, which such a sweep stays below
 
 AT_FLOOR = (
     "Some errors reach the reference's own, or round-off, already at η = 0, so they have no best "
@@ -51,13 +53,15 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
 
 
 def sweeps(case: Spec, spec: Spec) -> dict[str, tuple[Spec, np.ndarray]]:
-    """Return a method and the ascending etas of each sweep. Those of the same splines are one."""
+    """Return a method and the ascending etas of each sweep. Sweeps of one name are joined."""
     found: dict[str, tuple[Spec, np.ndarray]] = {}
     for last in spec["methods"]:
         name = methods.label_without_eta(last | {"eta": "auto"})
         etas = np.linspace(0, end_of_sweep(case, last, spec["elements"]), spec["steps"] + 1)
-        _, earlier = found.get(name, (last, etas))
-        found[name] = last, np.union1d(earlier, etas)
+        if name in found:
+            _, earlier = found[name]
+            etas = np.concatenate([earlier, etas])
+        found[name] = last, np.unique(etas)
     return found
 
 

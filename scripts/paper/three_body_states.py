@@ -65,12 +65,12 @@ def reach(states: list[np.ndarray], x: np.ndarray) -> float:
     """Return the half-width of a square outside which every state is faint."""
     distance = np.maximum.outer(np.abs(x), np.abs(x))
     farthest = max(distance[np.abs(psi) > FAINT * np.abs(psi).max()].max() for psi in states)
-    unit = 10 ** np.floor(np.log10(x[-1] / 10))  # which it is rounded up to
+    unit = 10 ** np.floor(np.log10(x[-1] / 10))  # the half-width is rounded up to a multiple
     return min(unit * np.ceil(farthest / unit), x[-1])
 
 
 def changes_of_sign(values: np.ndarray) -> int:
-    """Count them among the values that are large enough to have a sign."""
+    """Count the changes of sign among the values that are large enough to have a sign."""
     signs = np.sign(values[np.abs(values) > NO_SIGN * np.abs(values).max()])
     return int(np.count_nonzero(np.diff(signs)))
 

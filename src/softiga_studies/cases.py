@@ -42,6 +42,7 @@ def whole_system(case: Spec) -> softiga.System:
 
 @cache  # so that a table is read, and a depth is sought, only once in a job
 def _system_of_keys(keys_and_digests: str) -> softiga.System:
+    """Build a system from the JSON of a problem's keys and of the digests of its table files."""
     keys, digests = json.loads(keys_and_digests)
     built = softiga.Problem(keys).system
     table_files.check_unchanged(digests)

@@ -29,11 +29,12 @@ def is_text(key: str) -> bool:
 
 
 def _is_text_value(key: Any, value: Any) -> bool:
+    """Tell whether a value is text that must not be turned into a number."""
     return isinstance(value, str) and is_text(str(key))
 
 
 def with_numbers(value: Any) -> Any:
-    """Nested values with text such as 1e-9 and 1/720 turned into numbers. Sweeps are left alone."""
+    """Turn text such as 1e-9 and 1/720 into numbers, except in sweeps, formulas and table names."""
     if isinstance(value, Mapping):
         return {
             key: item if key == "sweeps" or _is_text_value(key, item) else with_numbers(item)
@@ -104,7 +105,7 @@ def key_of(path: tuple[Any, ...]) -> str:
 
 
 def _mismatches(settings: Spec) -> Iterator[str]:
-    """What a schema cannot see: studies that ask for what their problem does not have."""
+    """Yield a message for each study that asks for what its problem does not have."""
     problems = settings["problems"]
     sections = {key: section for key, section in settings.items() if key != "problems"}
     for path, part in _uses(sections, ()):
@@ -130,7 +131,7 @@ def _names(part: Spec) -> list[str]:
 
 
 def _uses(value: Any, path: tuple[Any, ...]) -> Iterator[tuple[tuple[Any, ...], Spec]]:
-    """The sections below `value` that name problems."""
+    """Yield the path and the keys of each part of `value` that names problems."""
     if isinstance(value, dict) and path and _names(value):
         yield path, value
     if isinstance(value, dict | list):
@@ -157,7 +158,7 @@ def for_bodies(section: Spec, problem: Spec) -> Spec:
 
 
 def case(settings: Spec, name: str) -> Spec:
-    """A problem together with its box and grading."""
+    """Return a problem together with its box and grading."""
     problem = settings["problems"][name]
     if is_general(problem):  # it has its box; the mesh of its reference is no part of a case
         return {key: value for key, value in problem.items() if key != "reference"}
@@ -171,7 +172,7 @@ def study(settings: Spec, section: Spec) -> Spec:
 
 
 def reference(settings: Spec, name: str) -> Spec:
-    """The settings of a problem's reference solution."""
+    """Return the settings of a problem's reference solution."""
     problem = settings["problems"][name]
     mesh = problem.get("reference", for_bodies(settings["references"], problem))
     return {"case": case(settings, name), **mesh}

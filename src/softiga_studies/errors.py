@@ -116,7 +116,11 @@ def with_remark_on_order(frame: pd.DataFrame, shortfall: float) -> pd.DataFrame:
 
 
 def with_gain(frame: pd.DataFrame, *keys: str, column: str = "error") -> pd.DataFrame:
-    """Add `over_plain`: a column over its value at eta = 0, for the same splines and keys."""
+    """Add `over_plain`: a column over its first value with eta = 0.
+
+    That value is for the same degree, continuity and keys. Its splines may have outliers where the
+    soft ones have none.
+    """
     shared = [frame[key] for key in ("degree", "continuity", *keys)]
     plain = frame[column].where(frame["eta"] == 0).groupby(shared)
     return frame.assign(over_plain=frame[column] / plain.transform("first"))

@@ -34,7 +34,7 @@ def described(keys: Spec, table_digests: dict[str, str], where: str) -> Spec:
     """Return the part of a case that does not depend on its box, or refuse the problem.
 
     In `bodies` the centre of a trap counts, so it is one more than the number of coordinates.
-    `table_digests` has the table files that the run has already read, and is given the others.
+    `table_digests` holds the digests of the table files that the run has read; this adds new ones.
     """
     by_word = {str(key).strip().lower(): value for key, value in keys.items()}
     with under(where):
@@ -60,7 +60,7 @@ def described(keys: Spec, table_digests: dict[str, str], where: str) -> Spec:
         "tables": {name: table_digests[name] for name in names},
         "bodies": bodies,
         "is_trapped": is_trapped,
-        "units": system.units and dict(system.units),
+        "units": dict(system.units) if system.units else None,
         "states": _states(by_word.get("states", DEFAULT_STATES), where),
         "is_count_given": "states" in by_word,
     }
@@ -123,7 +123,7 @@ def check_case(case: Spec, where: str) -> None:
 
 
 def check_methods(case: Spec, listed: list[Spec], meshes: list[int], where: str) -> None:
-    """Refuse a method that one of the meshes does not take, as if its eta is not coercive."""
+    """Refuse a method that one of the meshes does not take, such as an eta past coercivity."""
     labels = []
     for method in listed:
         for elements in meshes:

@@ -27,6 +27,7 @@ def check(settings: Spec, names: Iterable[str]) -> None:
 def _check_panel(
     section: str, entry: Spec, case: Spec, listed: list[Spec], meshes: list[int], where: str
 ) -> None:
+    """Refuse one panel of an entry, if its section or the solver cannot take its methods."""
     has_formula = any(isinstance(method["eta"], dict) for method in listed)
     if section == "softness" and (has_formula or not listed):
         raise ConfigError(f"{where}.methods: each eta ends a sweep: give auto or a number")
@@ -56,4 +57,5 @@ def _meshes_of_boxes(entry: Spec, case: Spec, listed: list[Spec], where: str) ->
 
 def _is_past_the_paper(method: Spec) -> bool:
     """Tell whether a method has more than a degree and a number for eta."""
-    return len(method) > 2 or isinstance(method["eta"], dict | str)
+    has_other_splines = "continuity" in method or "outlier_free" in method
+    return has_other_splines or isinstance(method["eta"], dict | str)

@@ -18,7 +18,7 @@ FOLDER = "studies"
 
 _DEFAULT_DEGREES = [1, 2, 3]
 _DEFAULT_ELEMENTS = {2: [40, 60, 80, 120, 160, 240], 3: [24, 32, 48, 64]}  # by bodies
-_SOFTNESS_STEPS = {2: 24, 3: 12}  # with either, one step of a default sweep is eta: auto
+_SOFTNESS_STEPS = {2: 24, 3: 12}  # with either, a sweep to 2.4 times eta: auto samples that value
 # The boxes of the study of their size, over the given one. Most are small, since the given one is
 # usually so large that the mesh sets its error.
 _BOX_SHARES = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.8, 1)
@@ -71,6 +71,7 @@ def _softness(plan: Plan, given: Spec) -> Spec:
 
 
 def _has_splines_of(listed: list[Spec], method: Spec) -> bool:
+    """Tell whether one of the listed soft methods differs from a method at most in its eta."""
     return methods.label_without_eta(method) in map(methods.label_without_eta, listed)
 
 
@@ -165,7 +166,7 @@ KINDS = {
 
 
 def listed_by_name(settings: Spec, names: list[str]) -> list[str]:
-    """List the entries of some sections, but for those that come from the short form."""
+    """List the entries of some sections, except those that come from the short form."""
     entries = [entry for section in names for entry in settings[section]]
     return [entry for entry in entries if not entry.startswith(f"{FOLDER}/")]
 

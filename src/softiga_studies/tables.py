@@ -43,7 +43,7 @@ def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
 
 
 def write(frame: pd.DataFrame, formats: Mapping[str, str], note: str, paths: Any) -> None:
-    """To `paths.csv` in full, and to `paths.md` and `paths.tex` in the formats of its columns.
+    """Write a table to `paths.csv` in full, and to `paths.md` and `paths.tex` in these formats.
 
     In those two, the sentences of a column `remarks` become numbered notes below the table.
     """
@@ -90,6 +90,7 @@ def as_markdown(text: str) -> str:
 
 
 def _tex(cell: str) -> str:
+    """Return a cell as LaTeX, with numbers as mathematics and special signs made harmless."""
     if match := re.fullmatch(r"(-?[\d.]+)(?:e([-+]\d+))?", cell):
         return rf"${match[1]} \times 10^{{{int(match[2])}}}$" if match[2] else f"${cell}$"
     cell = re.sub(r"[\\^~<>|{}$&#%]", lambda sign: rf"\texttt{{\char{ord(sign[0])}}}", cell)

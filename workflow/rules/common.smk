@@ -56,11 +56,13 @@ if workflow.is_main_process:
     planning.install(INPUTS)
 
 RETRIES = sweep_cache.retry_tokens()
+# The default run makes these figures and tables. All are the paper's, except our own study of cost.
 FIGURE_STUDIES = ["two_body_states", "softness", "convergence", "box_size", "three_body_states", "cost"]
 PAPER_FIGURES = sorted(studies.listed_by_name(SETTINGS, FIGURE_STUDIES))
 PAPER_TABLES = studies.listed_by_name(SETTINGS, ["eigenvalues", "timing", "cost"])
 FURTHER_STUDIES = studies.listed_by_name(SETTINGS, ["whole_spectrum", "function_errors"])
-# The configs of earlier releases lack these sections. Their claims and part of the article then go.
+# The configs of earlier releases lack these sections. Their claims, and their part of the article,
+# are then left out.
 LACKING = [
     section
     for section in ("cost", "whole_spectrum", "function_errors")
@@ -95,12 +97,15 @@ onstart:
 
 
 def code(script, without=lambda _: ()):
-    """A fingerprint of a script and what it imports. As a param, it makes an edit rerun the rule."""
+    """Return a param that fingerprints a script and what it imports, so that an edit reruns the rule.
+
+    `without` lists, from the wildcards, the source files that the fingerprint leaves out.
+    """
     return lambda wildcards: SOURCES.fingerprint(ROOT / "scripts" / script, without(wildcards))
 
 
 def idle_parts(wildcards):
-    """The parts of the solver that the reference `name` does not run. Only the paper's form has any."""
+    """List the solver's files that the reference `name` does not run. A general problem may run any."""
     return () if configuration.is_general(SETTINGS["problems"][wildcards.name]) else IDLE_IN_A_REFERENCE
 
 
@@ -110,7 +115,7 @@ def one_of(names):
 
 
 def study(*names):
-    """The settings of the figure or table that the wildcard `name` stands for in these sections."""
+    """Return a param with the settings of the entry that the wildcard `name` has in these sections."""
     entries = {name: entry for section in names for name, entry in SETTINGS[section].items()}
     return lambda wildcards: configuration.study(SETTINGS, entries[wildcards.name])
 
@@ -121,11 +126,12 @@ def references(spec):
 
 
 def study_parts(wildcards):
-    """The kinds that the user's study `study` has, with the paths of their outputs."""
+    """List the kinds that the user's study `study` has, with the paths of their outputs."""
     return studies.parts(SETTINGS, wildcards.study)
 
 
 def study_outputs(wildcards):
+    """List the data, figures and tables of the user's study `study`."""
     paths = (part[key] for part in study_parts(wildcards) for key in ("data", "figure", "table"))
     return [path for path in paths if path]
 

@@ -1,4 +1,4 @@
-"""The studies that go past the paper, but for those of methods.smk, which take any problem."""
+"""The studies that go past the paper, except those of methods.smk, which take any problem."""
 
 
 rule born_oppenheimer:

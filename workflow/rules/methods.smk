@@ -1,4 +1,4 @@
-"""Three studies of the methods that the paper does not have. Each takes any problem.
+"""These three studies of the soft methods are our own. Each takes any problem.
 
 The wildcard `name` is an entry in the section of config.yaml that the rule reads.
 """

@@ -1,6 +1,7 @@
-"""What a user's study has beside the paper's figures and tables, whose rules make the rest of it.
+"""These rules make the tables of orders and of the best eta, and the page of a user's study.
 
-softiga_studies/studies.py writes the study `morse` out as entries such as studies/morse/softness.
+softiga_studies/studies.py writes the study `morse` out as entries such as studies/morse/softness, so the
+other rule files make the rest of it.
 """
 
 

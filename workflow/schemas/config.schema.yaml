@@ -28,8 +28,8 @@ $defs:
         else: {<<: *section, type: [number, object], properties: {formula: {type: [string, number]}}}
       continuity: {type: integer, minimum: 0}
       outlier_free: *flag
-    # These are the coercivity limits of the smoothest splines on a uniform mesh. Those of other
-    # splines and meshes are checked by the solver.
+    # These are the coercivity limits of the smoothest splines of degrees 1 and 2 on a uniform mesh.
+    # The solver checks those of higher degrees, which are lower, and of other splines and meshes.
     if: {not: {required: [continuity]}}
     then:
       if: {properties: {degree: {const: 1}}}

@@ -24,14 +24,14 @@ def curves(axes: Any, part: pd.DataFrame, against_h: bool) -> None:
         is_plain = method["eta"].iloc[0] == 0
         for state, curve in method.groupby("state"):
             name = label + (f", ${symbol}_{{{state}}}$" if len(states) > 1 else "")
-            later = states.index(state)
+            place = states.index(state)
             axes.loglog(
                 curve["h" if against_h else "elements"],
                 style.drawn_errors(curve),
                 label=f"{name}: {_fit_in_words(curve.iloc[0])}",
-                linestyle=style.dashes(later),
+                linestyle=style.dashes(place),
                 markersize=_LARGE_MARKER if "norm" in part and is_plain else None,
-                markerfacecolor="white" if later else None,
+                markerfacecolor="white" if place > 0 else None,
                 **style.series(n),
             )
     if (part["error"] < ROUND_OFF * part["scale"]).any():  # or chance would set the scale
@@ -47,7 +47,7 @@ def curves(axes: Any, part: pd.DataFrame, against_h: bool) -> None:
 
 
 def _fit_in_words(row: pd.Series) -> str:
-    """Word the fitted order of a row's curve. No method has an order of 2p + 4."""
+    """Put the fit of a row's curve in words. From 2p + 4 on it is a chance slope, and no order."""
     if pd.isna(row["order"]):
         return "no fit"
     if row["order"] < 2 * row["degree"] + 4:
