@@ -73,8 +73,9 @@ def on_given_mesh(spec: Spec) -> pd.DataFrame:
     # If each mesh cuts the error by a factor r, then r is the ratio of the steps, and the last
     # step is r - 1 times the error that is left. For caution, only the root of r is counted on.
     greatest = errors.COARSER ** (-2 * spec["degree"])
+    least_gain = errors.COARSER**-0.5 - 1  # that of the order 1, since steps may be mere noise
     factor = ((coarse - middle).abs() / last_step).clip(upper=greatest)
-    return frame.assign(own_error=last_step / np.fmax(np.sqrt(factor) - 1, 1))
+    return frame.assign(own_error=last_step / np.fmax(np.sqrt(factor) - 1, least_gain))
 
 
 def require_a_state(result: softiga.Result, case: Spec) -> None:

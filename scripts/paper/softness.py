@@ -29,6 +29,9 @@ def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:
     rows = []
     for name, (splines, etas) in sweeps(case, spec).items():
         sweep = {"sweep": name, "automatic_eta": methods.automatic_eta(splines)}
+        if splines["degree"] > 2 and methods.branches(splines) == 1:
+            # Soft splines are outlier-free by default, and eta = 0 must be in the same space.
+            splines = {"outlier_free": True} | splines
         for eta in etas:
             found = errors.rows(case, splines | {"eta": eta}, spec["elements"], reference)
             rows += [row | sweep for row in found]

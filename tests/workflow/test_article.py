@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from softiga_studies import article, claims, config
-from softiga_studies.validation import each_method, trials
+from softiga_studies.validation import each_method, three_body_force, trials
 from softiga_studies.validation.groups import GROUPS
 
 ITEMS = [*(f"Figure {n}" for n in range(1, 14)), *(f"Table {n}" for n in range(1, 5))]
@@ -121,11 +121,16 @@ def test_the_readme_counts_the_problems_and_trials_of_each_kind(root):
 
     kinds = [(2, False), (3, False), (3, True), (4, False)]
     problems = [kind(case.system) for group in GROUPS.values() for case in group()]
+    of_trials = {}
+    for name, seeds in (trials.SEEDS | trials.ALL_SEEDS).items():
+        if name in three_body_force.FAMILIES:  # only these draw their kind at random
+            of_trials[name] = [kind(trials.trial(name, seed).system) for seed in range(seeds)]
+        else:
+            of_trials[name] = [kind(trials.trial(name, 0).system)] * seeds
     cells = []
     for each in kinds:
-        families = [name for name in trials.NAMES if kind(trials.trial(name, 0).system) == each]
-        in_ci = sum(trials.SEEDS[name] for name in families)
-        in_all = sum((trials.SEEDS | trials.ALL_SEEDS)[name] for name in families)
+        in_ci = sum(of_trials[name][:seeds].count(each) for name, seeds in trials.SEEDS.items())
+        in_all = sum(drawn.count(each) for drawn in of_trials.values())
         count = f"{in_all}, of which CI runs {in_ci}" if in_all > in_ci else in_all
         cells.append(f"| {problems.count(each)} | {count} |")
-    assert re.search(".*\n.*".join(map(re.escape, cells)), (root / "README.md").read_text())
+    assert re.search(".*\n.*".join(map(re.escape, cells)), (root / "README.md").read_text()), cells

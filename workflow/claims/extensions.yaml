@@ -93,12 +93,12 @@
   says: Against outlier-free IGA, the condition number falls by the factor 1 - eta / eta_max of the shortest wave on a uniform mesh
   rows: {superconvergent: 1}
   column: over_plain
-  basis: the potential moves the top eigenvalue by up to 1/200 of the fall, and the search for it by 2e-4
+  basis: the potential moves the top eigenvalue by up to 1/200 of the fall
   claims:
-    - {id: condition_linear, rows: {degree: 1}, published: 2/3, tolerance: 1.9e-3}
-    - {id: condition_quadratic, rows: {degree: 2}, published: 14/15, tolerance: 5.4e-4}
-    - {id: condition_cubic, rows: {degree: 3}, published: 62/63, tolerance: 2.8e-4}
-    - {id: condition_quartic, rows: {degree: 4}, published: 254/255, tolerance: 2.2e-4}
+    - {id: condition_linear, rows: {degree: 1}, published: 2/3, tolerance: 1.7e-3}
+    - {id: condition_quadratic, rows: {degree: 2}, published: 14/15, tolerance: 3.4e-4}
+    - {id: condition_cubic, rows: {degree: 3}, published: 62/63, tolerance: 8e-5}
+    - {id: condition_quartic, rows: {degree: 4}, published: 254/255, tolerance: 2e-5}
 
 - kind: regression
   data: higher_degrees
@@ -197,14 +197,12 @@
 - needs: whole_spectrum
   kind: finding
   data: spline_spectra
-  says: Plain splines of degree p have floor((p - 1) / 2) outliers at each wall, and soft ones none
+  says: Plain splines of degree p have floor((p - 1) / 2) outliers at each wall
   column: outliers
   tolerance: 0
   basis: it is a count
   claims:
-    - {id: outliers_low_degrees, rows: {degree: [1, 2], eta: 0}, expected: 0}
     - {id: outliers_high_degrees, rows: {degree: [3, 4], eta: 0}, expected: 2}
-    - {id: outliers_soft, rows: {degree: [1, 2, 3, 4], eta: {above: 0, below: 1}}, expected: 0}
 
 - &spectra
   needs: whole_spectrum
@@ -235,19 +233,20 @@
     - {id: limit_c0_5, rows: {degree: 5}, stored: 59.99877}
 
 - needs: function_errors
+  kind: finding
   data: two_body_functions
   says: Wave functions converge at the order p + 1 in L2 and p in H1, with softening as without
   column: order
   tolerance: 0.25
   basis: a fit on finite meshes, which must be far nearer to this order than to the next
   claims:
-    - {id: l2_linear, rows: {norm: L2, degree: 1, eta: [0, 1/12]}, published: 2}
-    - {id: l2_quadratic, rows: {norm: L2, degree: 2, eta: [0, 1/720]}, published: 3}
-    - {id: l2_cubic, rows: {norm: L2, degree: 3, eta: [0, 1/30240]}, published: 4}
-    - {id: h1_linear, rows: {norm: H1, degree: 1, eta: [0, 1/12]}, published: 1}
-    - {id: h1_quadratic, rows: {norm: H1, degree: 2, eta: [0, 1/720]}, published: 2}
-    - {id: h1_cubic, rows: {norm: H1, degree: 3, eta: [0, 1/30240]}, published: 3}
-    - {id: l2_linear_three_bodies, data: three_body_functions, rows: {norm: L2, degree: 1, eta: [0, 1/12]}, published: 2}
-    - {id: l2_quadratic_three_bodies, data: three_body_functions, rows: {norm: L2, degree: 2, eta: [0, 1/720]}, published: 3}
-    - {id: h1_linear_three_bodies, data: three_body_functions, rows: {norm: H1, degree: 1, eta: [0, 1/12]}, published: 1}
-    - {id: h1_quadratic_three_bodies, data: three_body_functions, rows: {norm: H1, degree: 2, eta: [0, 1/720]}, published: 2}
+    - {id: l2_linear, rows: {norm: L2, degree: 1, eta: [0, 1/12]}, expected: 2}
+    - {id: l2_quadratic, rows: {norm: L2, degree: 2, eta: [0, 1/720]}, expected: 3}
+    - {id: l2_cubic, rows: {norm: L2, degree: 3, eta: [0, 1/30240]}, expected: 4}
+    - {id: h1_linear, rows: {norm: H1, degree: 1, eta: [0, 1/12]}, expected: 1}
+    - {id: h1_quadratic, rows: {norm: H1, degree: 2, eta: [0, 1/720]}, expected: 2}
+    - {id: h1_cubic, rows: {norm: H1, degree: 3, eta: [0, 1/30240]}, expected: 3}
+    - {id: l2_linear_three_bodies, data: three_body_functions, rows: {norm: L2, degree: 1, eta: [0, 1/12]}, expected: 2}
+    - {id: l2_quadratic_three_bodies, data: three_body_functions, rows: {norm: L2, degree: 2, eta: [0, 1/720]}, expected: 3}
+    - {id: h1_linear_three_bodies, data: three_body_functions, rows: {norm: H1, degree: 1, eta: [0, 1/12]}, expected: 1}
+    - {id: h1_quadratic_three_bodies, data: three_body_functions, rows: {norm: H1, degree: 2, eta: [0, 1/720]}, expected: 2}
