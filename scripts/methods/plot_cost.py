@@ -13,6 +13,7 @@ from softiga_studies.plots import style
 COSTS = {"unknowns": "unknowns", "nonzeros": "non-zeros of $H$", "median": "seconds"}
 LEGEND_COLUMNS = 3
 NARROW_RANGE = 30  # of a cost; one so narrow may hold just one power of ten to label
+LEAST_RANGE = 5  # of an axis; it then holds at least two of the ticks at 1, 2 and 5
 
 
 def draw(data: pd.DataFrame, spec: Spec) -> Figure:
@@ -26,6 +27,9 @@ def draw(data: pd.DataFrame, spec: Spec) -> Figure:
         style.shade_floor(axes, ground)
         axes.set_xlabel(COSTS[cost])
         if ground[cost].max() < NARROW_RANGE * ground[cost].min():
+            low, high = axes.get_xlim()
+            widening = max(LEAST_RANGE * low / high, 1) ** 0.5
+            axes.set_xlim(low / widening, high * widening)
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axes.xaxis.set_major_formatter("{x:g}")
             axes.tick_params(axis="x", labelsize=8)

@@ -12,6 +12,7 @@ from softiga_studies.config import Spec
 ABOVE_THE_MESH = 10
 FITTED_POINTS = 4
 STRAIGHT = 0.1  # in decades: a curve that strays further from its line shows a bend to the eye
+LEAST_FALL = 1  # in decades: a flatter stretch is a plateau of the mesh's error
 NO_LINE = "No line is fitted where fewer than two errors are measured in the range of fit."
 
 
@@ -49,7 +50,7 @@ def fitted_line(curves: pd.DataFrame, between: list[float] | None) -> np.ndarray
     """Return the slope and intercept of log10(error) on a method's finest mesh, or NaNs.
 
     The line is fitted `between` two half-widths. If those are None, it is fitted where the box sets
-    the error, and only if that part of the curve is straight.
+    the error, and only if that part of the curve is straight and falls.
     """
     no_line = np.full(2, np.nan)
     finest = curves[curves["h"] == curves["h"].min()].sort_values("half_width")
@@ -64,7 +65,8 @@ def fitted_line(curves: pd.DataFrame, between: list[float] | None) -> np.ndarray
     logarithms = np.log10(fitted["error"])
     line = np.polyfit(fitted["half_width"], logarithms, 1)
     is_straight = np.abs(np.polyval(line, fitted["half_width"]) - logarithms).max() < STRAIGHT
-    return line if between is not None or is_straight else no_line
+    falls = logarithms.iloc[0] - logarithms.iloc[-1] > LEAST_FALL
+    return line if between is not None or (is_straight and falls) else no_line
 
 
 def mesh_errors(curves: pd.DataFrame) -> pd.Series:

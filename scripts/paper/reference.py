@@ -72,10 +72,10 @@ def on_given_mesh(spec: Spec) -> pd.DataFrame:
     last_step = (middle - frame["energy"]).abs()
     # If each mesh cuts the error by a factor r, then r is the ratio of the steps, and the last
     # step is r - 1 times the error that is left. For caution, only the root of r is counted on.
+    # Where r is small the step itself stands, and the margin of a floor covers even the order 1.
     greatest = errors.COARSER ** (-2 * spec["degree"])
-    least_gain = errors.COARSER**-0.5 - 1  # that of the order 1, since steps may be mere noise
     factor = ((coarse - middle).abs() / last_step).clip(upper=greatest)
-    return frame.assign(own_error=last_step / np.fmax(np.sqrt(factor) - 1, least_gain))
+    return frame.assign(own_error=last_step / np.fmax(np.sqrt(factor) - 1, 1))
 
 
 def require_a_state(result: softiga.Result, case: Spec) -> None:
@@ -120,7 +120,7 @@ def with_remarks(frame: pd.DataFrame, whole: softiga.Result, case: Spec) -> pd.D
         frame = remarks.added(frame, frame["energy"] >= whole.threshold, sentence)
     for notice in whole.notices:
         if notice.startswith("Warning:"):
-            frame = remarks.added(frame, True, notice)
+            frame = remarks.added(frame, True, f"{notice} That warning counts states from 0.")
     return frame
 
 

@@ -15,7 +15,7 @@ AT_FLOOR = (
     "Some errors reach the reference's own, or round-off, already at η = 0, so they have no best "
     "η: use fewer elements."
 )
-OUTSIDE = "Some errors do not pass zero within the sweep, so their best η lies outside it."
+OUTSIDE = "Some errors do not pass zero within the sweep, so they have no best η in it."
 
 
 def study(spec: Spec, references: cases.Tables) -> pd.DataFrame:

@@ -87,6 +87,9 @@ def checked(config: Mapping[str, Any], schema: Path, expand: Callable[[Spec], Sp
             known = error.schema["properties"]
             for key in error.instance.keys() - known.keys():
                 messages.insert(0, f"{where}: unknown key {key!r}: {nearest(key, known)}")
+        elif error.validator == "exclusiveMaximum" and error.absolute_path[-1] == "eta":
+            limit = f"1/{1 / error.validator_value:g}"
+            messages.append(f"{where}: {error.instance:g} is past the coercivity limit, {limit}")
         else:
             messages.append(f"{where}: {error.message}")
     if not messages:

@@ -27,9 +27,13 @@ _UNBOUND = "Some meshes or boxes do not bind a state, which is left out there."
 GIVEN_UP = "On some meshes eta: auto is past the coercivity limit, and they are left out."
 _TOO_FEW = "Fewer than two meshes are left for some fits: change elements."
 _TOO_LOW = (
-    "An order is well below that of a smooth problem: the meshes may be too coarse, or the "
-    "potential may have steps or kinks."
+    "An order is well below that of a smooth problem. The meshes may be too coarse, or the "
+    "potential may have steps or kinks. Soft splines also lose their order at a wall that the "
+    "states reach, unless the potential and the mass are level there."
 )
+_TOO_HIGH = "An order is well above the expected one: the meshes may be too coarse to show it."
+_SCATTERED = "Some errors stray from their fitted line, so that order is only a rough one."
+_STRAY = 1.3  # an error that is off its line by this factor moves a fit of four points by some 0.2
 
 
 def reference_of(case: Spec, references: cases.Tables) -> pd.DataFrame:
@@ -102,17 +106,24 @@ def with_remark_on_floor(frame: pd.DataFrame, sentence: str = REACHED) -> pd.Dat
 def with_orders(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
     """Add the `order` of each curve, whose rows share the keys, and mark the rows as `fitted`."""
     frame = frame.assign(fitted=False)
+    is_scattered = pd.Series(False, frame.index)
     for _, curve in frame.groupby(list(keys)):
         points = curve["elements"], curve["error"], curve["floor"]
-        frame.loc[curve.index, "order"] = fitted_order(*points)
-        frame.loc[curve.index[fitted_points(*points)], "fitted"] = True
-    frame = with_remark_on_floor(frame)
+        order = fitted_order(*points)
+        used = curve.iloc[fitted_points(*points)]
+        frame.loc[curve.index, "order"] = order
+        frame.loc[used.index, "fitted"] = True
+        constants = np.log(used["error"]) + order * np.log(used["elements"])
+        is_scattered[curve.index] = (constants - constants.mean()).abs().max() > math.log(_STRAY)
+    frame = remarks.added(with_remark_on_floor(frame), is_scattered, _SCATTERED)
     return remarks.added(frame, frame["order"].isna(), _TOO_FEW)
 
 
 def with_remark_on_order(frame: pd.DataFrame, shortfall: float) -> pd.DataFrame:
-    """Return rows with a remark where the `order` is so far below the `expected_order`."""
-    return remarks.added(frame, frame["order"] < frame["expected_order"] - shortfall, _TOO_LOW)
+    """Return rows with a remark where the `order` is so far from the `expected_order`."""
+    excess = frame["order"] - frame["expected_order"]
+    frame = remarks.added(frame, excess < -shortfall, _TOO_LOW)
+    return remarks.added(frame, excess > shortfall, _TOO_HIGH)
 
 
 def with_gain(frame: pd.DataFrame, *keys: str, column: str = "error") -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -98,8 +99,27 @@ def test_the_flux_is_continuous_across_a_step_on_a_given_mesh():
     matrices = Matrices(STACK.system(), Discretization(2, 48, 12, eta=1e-3))
     parts = matrices.stiffness - 1e-3 * matrices.softness + matrices.potential
     assert abs(parts - matrices.hamiltonian).max() < 1e-13
-    with pytest.raises(InputError, match=r"steps at x = -?[01].*put a node there"):
-        solve(STACK.system(), Discretization(2, 50, 12))
+    assert not result.notices
+
+
+@pytest.mark.parametrize(
+    ("mesh", "count"),
+    [(Discretization(6, 250, 12), 251), (Discretization(6, nodes=np.linspace(-12, 12, 251)), 254)],
+    ids=["a generated node moves", "given nodes stay"],
+)
+def test_a_step_inside_an_element_gets_a_node(mesh, count):
+    mesh = replace(mesh, eta=0)
+    result = solve(STACK.system(), mesh, states=2)
+    assert result.energies == pytest.approx(STACK.levels()[:2], abs=1e-9)
+    assert "at each step of the mass" in result.notices[0]
+    (nodes,) = Matrices(STACK.system(), mesh).nodes
+    assert len(nodes) == count and set(STACK.interfaces) < set(nodes)
+
+
+def test_a_layer_that_is_thinner_than_an_element():
+    stack = Layers([-1, 0.01, 0.02, 1], [3, 1, 9, 1, 2], [0, -5, -5, -5, 0])
+    result = solve(stack.system(), Discretization(6, 100, 10, eta=0), states=1)
+    assert result.energies == pytest.approx(stack.levels()[:1], abs=1e-8)
 
 
 @pytest.mark.parametrize(("degree", "least_order"), [(1, 2), (2, 4), (3, 6)])

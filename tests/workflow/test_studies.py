@@ -217,7 +217,7 @@ def test_a_mesh_on_which_eta_auto_is_given_up_is_not_called_soft(study):
 def test_a_best_eta_outside_the_sweep_is_not_made_up(study):
     mine = study(SPRING, half_width=8, softness={"methods": [{"degree": 1, "eta": 0.05}]})
     assert mine.data("softness")["best_eta"].isna().all()
-    assert "lies outside" in mine.table("softness_table")
+    assert "no best η in it" in mine.table("softness_table")
 
 
 def test_other_splines_and_a_formula_for_eta_have_curves_of_their_own(study):
@@ -246,7 +246,7 @@ def test_sweeps_of_one_degree_are_joined_and_one_may_end_at_zero(study, monkeypa
     assert data["eta"].tolist() == [0, 0.025, 0.05, 0.1, 0.2, 0]
     assert 0.05 < data["best_eta"].iloc[0] < 0.1
     assert len(mine.figure("softness", monkeypatch).axes) == 2
-    assert "lies outside" in mine.table("softness_table")
+    assert "no best η in it" in mine.table("softness_table")
 
 
 @pytest.mark.parametrize("grading", ["uniform", "sinh"])

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from softiga._methods.soft_iga.discretization import Discretization, Softness
-from softiga._methods.soft_iga.mesh import axis_nodes
+from softiga._methods.soft_iga.solver import Box
+from softiga._model.hamiltonian import Hamiltonian
 from softiga._model.system import System, bodies_of
 from softiga._potentials.description import Description, describe, from_description
 from softiga._potentials.formula.formula import Formula
@@ -33,22 +34,27 @@ def describe_mesh(given: Discretization, system: System) -> Header:
     """Return the arguments of the discretization on which a system was solved, as JSON values."""
     entries = {field.name: getattr(given, field.name) for field in dataclasses.fields(given)}
     eta = entries["eta"]
-    if isinstance(eta, Formula):
+    if isinstance(eta, tuple):
+        entries["eta"] = [_describe_eta(each, given, system, a) for a, each in enumerate(eta)]
+    elif isinstance(eta, Formula):
         entries["eta"] = describe(eta)
-    elif isinstance(eta, tuple) or callable(eta):
-        bodies = bodies_of(system)
-        nodes = axis_nodes(given, len(bodies.masses) - 1, bodies.space)
-        etas = eta if isinstance(eta, tuple) else [eta for _ in nodes]
-        entries["eta"] = [_describe_eta(*of_axis) for of_axis in zip(etas, nodes, strict=True)]
+    elif callable(eta):
+        axes = range(len(bodies_of(system).masses) - 1)
+        entries["eta"] = [_describe_eta(eta, given, system, a) for a in axes]
     return entries
 
 
-def _describe_eta(eta: Softness, nodes: Array) -> float | Description:
+def _describe_eta(
+    eta: Softness, given: Discretization, system: System, axis: int
+) -> float | Description:
     """Write the softness of one axis as JSON values."""
     if not callable(eta):
         return eta
     if isinstance(eta, Formula):
         return describe(eta)
+    if isinstance(eta, EtaAtFaces):
+        return dataclasses.asdict(eta)
+    nodes = Box.of(Hamiltonian.of(system), given).coordinates[axis].nodes
     return {"x": nodes.tolist(), "values": sample(eta, nodes).tolist()}
 
 

@@ -194,3 +194,17 @@ def test_a_file_gives_eta_as_a_formula(tmp_path, capsys):
     mesh = Discretization(2, 8, eta=lambda x: x / 24, continuity=0)
     assert printed["energies"] == pytest.approx(solve(LAPLACIAN, mesh, states=1).energies, 1e-14)
     assert (printed["unknowns"], printed["discretization"]["eta"]["formula"]) == (15, "x / 24")
+
+
+def test_a_slope_at_a_wall_costs_the_order_unless_the_wall_is_left_alone():
+    """With kappa = (1 + x)^2, the ground state has the energy 1/4 + (pi / log 2)^2."""
+    system = System([Formula("0.5 / (1 + x)^2")], domain=(0, 1))
+
+    def order_of(degree, **settings):
+        meshes = [Discretization(degree, n, **settings) for n in (16, 32)]
+        energies = [solve(system, mesh, states=1).energies[0] for mesh in meshes]
+        return order([16, 32], np.array(energies) - 1 / 4 - (np.pi / np.log(2)) ** 2)
+
+    assert [order_of(2), order_of(3)] == pytest.approx([3, 3], abs=0.3)
+    assert order_of(3, outlier_free=False) > 6
+    assert order_of(2, eta=Formula("where(abs(x - 0.5) < 0.5, 1/720, 0)")) > 4

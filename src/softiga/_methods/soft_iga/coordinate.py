@@ -22,7 +22,6 @@ from .mesh import continuity_of
 from .softness import SoftKinetic, coercive, coercivity_limit, weakest_face
 
 _STARTS: dict[int, Start] = {0: "wall", 1: "even", -1: "odd"}  # the kind of axis for each sign
-_ON_A_NODE = 1e-13  # of the greatest |x|; a step of the mass may miss its node by such round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,24 +74,6 @@ class Coordinate:
         return cls(nodes, degree, continuity, eta if is_soft else None, outlier_free, exact, mass)
 
     @cached_property
-    def _corners(self) -> list[float]:
-        """List the inner nodes at which the mass steps, or refuse a step that is on none."""
-        if self.varying_mass is None:
-            return []
-        nodes = self.nodes
-        corners = []
-        for step in self.varying_mass.steps:
-            nearest = nodes[np.abs(nodes - step).argmin()]
-            if abs(nearest - step) <= _ON_A_NODE * np.abs(nodes).max():
-                corners.append(nearest)
-            elif nodes[0] < step < nodes[-1]:
-                raise InputError(
-                    f"the mass steps at x = {step:.15g}, inside an element, where splines cannot "
-                    "have the state's kink: put a node there, or give a tolerance"
-                )
-        return corners
-
-    @cached_property
     def sampled_mass(self) -> SampledMass | None:
         """Return the samples of a varying mass. The axis of a lone particle is never folded."""
         mass = self.varying_mass
@@ -112,7 +93,7 @@ class Coordinate:
                 continuity=self.continuity,
                 soft=self.eta is not None,
                 outlier_free=self.outlier_free,
-                corners=self._corners,
+                corners=() if self.varying_mass is None else self.varying_mass.steps,
                 exact=self.exact,
             )
         return self._by_sign[sign]

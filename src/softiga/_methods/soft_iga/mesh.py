@@ -28,7 +28,7 @@ from .discretization import Discretization, Softness
 from .softness import default_eta
 
 COORDINATE_NAMES = ("x", "y")
-_ON_A_WALL = 1e-13  # of the greatest |x|; nodes from a sum of widths gather so much round-off
+_ROUNDING = 1e-13  # of the greatest |x|; nodes from a sum of widths gather so much round-off
 
 _Value = TypeVar("_Value")
 
@@ -93,6 +93,25 @@ def axis_nodes(discretization: Discretization, axes: int, space: Space) -> tuple
     return _about_zero(discretization, _per_axis("half_width", discretization.half_width, axes))
 
 
+def with_nodes_at_steps(nodes: Array, steps: Array, may_move: bool) -> Array:
+    """Return a mesh that has a node at each step of the mass, where a state has a kink.
+
+    If nodes `may_move`, the nearest goes there, which leaves no sliver of an element. Otherwise a
+    node is added, and so it is if the nearest is a wall or serves another step.
+    """
+    nodes = nodes.copy()
+    taken = [nodes[0], nodes[-1]]
+    for step in steps[(steps > nodes[0]) & (steps < nodes[-1])]:
+        nearest = np.abs(nodes - step).argmin()
+        is_there = abs(nodes[nearest] - step) <= _ROUNDING * np.abs(nodes).max()
+        if nodes[nearest] not in taken and (may_move or is_there):
+            nodes[nearest] = step
+        elif not is_there:
+            nodes = np.union1d(nodes, step)
+        taken.append(step)
+    return nodes
+
+
 def _given_nodes(
     given: Sequence[float] | Sequence[Sequence[float]], axes: int
 ) -> tuple[Array, ...]:
@@ -105,7 +124,7 @@ def _given_nodes(
 def _on_the_walls(nodes: Array, space: Space) -> Array:
     """Refuse nodes that miss a wall of the domain by more than round-off."""
     for which, node, wall in (("first", nodes[0], space.low), ("last", nodes[-1], space.high)):
-        if math.isfinite(wall) and abs(node - wall) > _ON_A_WALL * np.abs(nodes).max():
+        if math.isfinite(wall) and abs(node - wall) > _ROUNDING * np.abs(nodes).max():
             raise InputError(
                 f"nodes must end on the walls of the domain, and the {which} is at {node:.15g}, "
                 f"not {wall:.15g}"

@@ -35,7 +35,7 @@ from softiga._types import Array
 from .coordinate import Coordinate
 from .discretization import Discretization, check_half_width
 from .memory import check_size
-from .mesh import COORDINATE_NAMES, axis_etas, axis_nodes, continuity_of
+from .mesh import COORDINATE_NAMES, axis_etas, axis_nodes, continuity_of, with_nodes_at_steps
 from .preconditioner import SeparablePreconditioner
 from .symmetry import BoxFrame, BoxSector
 
@@ -45,6 +45,7 @@ DIRECT_FLOPS = 1e9  # of one factorization; measured to be where the iterative p
 # The eigen-solver may leave this share of the least energy scale as an error. That is round-off,
 # since a study of convergence may look so far.
 _ACCURACY = 1e-16
+_UNSEEN = 1e-9  # of the box; a node that moves by less is not worth a notice
 
 # The start vectors of the iteration come from a coarse mesh. A finer one would give better starts,
 # but this one is cheap to factorize: 60^2 unknowns and a half bandwidth of 3 * 60 take 1e8 flops.
@@ -61,7 +62,7 @@ class Box:
     Attributes:
         frame: the system with its coordinates and symmetries.
         coordinates: the mesh, splines and softness of x and of y. Two bodies have only x.
-        notices: sentences for the user, on each axis where the default eta had to be given up.
+        notices: sentences for the user, on any change to the mesh or to the default eta.
         completeness: a sentence for the user, on whether states may be missing.
     """
 
@@ -78,14 +79,13 @@ class Box:
         axis gets eta = 0 and a notice.
         """
         _check_system(hamiltonian)
-        nodes = axis_nodes(given, hamiltonian.coordinates, hamiltonian.space)
+        nodes, notices = _nodes_of(hamiltonian, given)
         etas = axis_etas(given, nodes)
         frame = BoxFrame.of(hamiltonian, nodes, etas)
         coordinates = [
             Coordinate.of(given, nodes[a], eta, hamiltonian) for a, eta in enumerate(etas)
         ]
         check_size(frame, coordinates, count=0)
-        notices = []
         for a, signs in enumerate(frame.signs):
             if excess := coordinates[a].excess(signs, COORDINATE_NAMES[a]):
                 if given.eta != "auto":
@@ -229,6 +229,19 @@ class Box:
             block = kronecker(transfers, found.vectors.reshape(-1, *coarse.shape))
             starts.append(block.reshape(len(block), -1))
         return starts
+
+
+def _nodes_of(hamiltonian: Hamiltonian, given: Discretization) -> tuple[Sequence[Array], list[str]]:
+    """Return the nodes of each axis, and a notice if the steps of a mass have changed them."""
+    nodes = axis_nodes(given, hamiltonian.coordinates, hamiltonian.space)
+    mass = hamiltonian.kinetic.varying_mass
+    if mass is None:
+        return nodes, []
+    (stated,) = nodes
+    used = with_nodes_at_steps(stated, mass.steps, may_move=given.nodes is None)
+    if len(used) == len(stated) and np.allclose(used, stated, 0, _UNSEEN * np.ptp(stated)):
+        return [used], []
+    return [used], ["A node was put at each step of the mass, where the states have a kink."]
 
 
 def check_discretization(system: System, discretization: Discretization) -> None:
