@@ -109,7 +109,7 @@
   basis: a unit of its last digit
   claims:
     - {id: condition_cubic_over_plain, rows: {degree: 3}, stored: 0.668}
-    - {id: condition_quartic_over_plain, rows: {degree: 4}, stored: 0.401}
+    - {id: condition_quartic_over_plain, rows: {degree: 4}, stored: 0.402}
 
 - data: third_heavy
   published: 0
