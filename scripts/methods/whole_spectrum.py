@@ -70,7 +70,7 @@ def reference_spectrum(case: Spec, listed: list[Spec], elements: int) -> tuple[n
     """Return as many eigenvalues as any method has, and their change from a coarser mesh."""
     method, count = methods.reference_for(listed), spectra.reference_elements(listed, elements)
     given = cases.matrices(case, {"degree": 1, "eta": 0}, elements).nodes
-    modes = (count // spectra.REFINEMENT) ** len(given)
+    modes = max(cases.matrices(case, each, elements).mass.shape[0] for each in listed)
     found = []
     for each in (count, errors.coarser(count)):
         nodes = [blended_nodes(axis, each).tolist() for axis in given]

@@ -419,3 +419,12 @@ def test_a_study_has_outputs_of_its_own_and_follows_its_table(checkout):
     with (checkout.path / "examples/well.csv").open("a") as table:
         table.write("10.1,0\n")
     assert "reference" in checkout.rules("studies", "--dry-run", *arguments)
+
+
+def test_a_mass_with_steps_has_a_whole_spectrum(study):
+    """Each step adds p - 1 functions to the basis, wherever it lies among the nodes."""
+    mass = {"formula": "where(abs(x) < 1.03, 1, 2)"}
+    problem = {"masses": [mass], "potential": {"shape": "gaussian", "beta": 5}, "states": 1}
+    data = study(problem, half_width=6, degrees=[2], elements=[20, 30]).data("whole_spectrum")
+    assert set(data["unknowns"]) == {30 + 2}
+    assert data.query("mode == 1")["error"].max() < 1e-2
