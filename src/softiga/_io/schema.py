@@ -9,7 +9,7 @@ A converter calls its value "it", since `validated` puts the key before the mess
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ValidationError, model_validator
@@ -76,14 +76,21 @@ def _numbers(value: object) -> float | tuple[float, ...]:
     return tuple(map(_number, value)) if isinstance(value, list | tuple) else _number(value)
 
 
+def _as_list(value: object, example: str = "[1, 2]", advice: str = "") -> Sequence[object]:
+    """Return a list as it is, or refuse anything else with an example and any further advice."""
+    if not isinstance(value, list | tuple):
+        raise InputError(
+            f"it must be a list of numbers such as {example}, not {value!r:.60}{advice}"
+        )
+    return value
+
+
 def _list_of(read_item: Callable[[object], object]) -> BeforeValidator:
     """Return a validator that takes only a list, and converts each of its items."""
 
     def convert(value: object) -> tuple[object, ...]:
         """Read the list as a tuple."""
-        if not isinstance(value, list | tuple):
-            raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r:.60}")
-        return tuple(map(read_item, value))
+        return tuple(map(read_item, _as_list(value)))
 
     return BeforeValidator(convert)
 
@@ -267,10 +274,8 @@ def _mass(value: object) -> float | FormulaSection:
 
 def _masses(value: object) -> tuple[object, ...]:
     """Read a list of masses."""
-    if not isinstance(value, list | tuple):
-        advice = f"; {_MASS_AS_A_FORMULA}" if isinstance(value, Mapping) else ""
-        raise InputError(f"it must be a list of numbers such as [1, 2], not {value!r:.60}{advice}")
-    return tuple(map(_mass, value))
+    advice = f"; {_MASS_AS_A_FORMULA}" if isinstance(value, Mapping) else ""
+    return tuple(map(_mass, _as_list(value, advice=advice)))
 
 
 def _eta(value: object) -> object:
@@ -289,9 +294,7 @@ def _eta(value: object) -> object:
 
 def _nodes(value: object) -> tuple[object, ...]:
     """Read a list of numbers, or one such list for each axis."""
-    if not isinstance(value, list | tuple):
-        raise InputError(f"it must be a list of numbers such as [0, 0.5, 1], not {value!r:.60}")
-    return tuple(map(_numbers, value))
+    return tuple(map(_numbers, _as_list(value, example="[0, 0.5, 1]")))
 
 
 class DiscretizationSection(_Section, frozen=True):

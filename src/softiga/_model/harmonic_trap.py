@@ -113,11 +113,6 @@ class HarmonicTrap:
         )
 
 
-def check_harmonic_trap(masses: Sequence[float], external: Mapping[int, Potential]) -> None:
-    """Refuse a trap on four particles, unless it is harmonic and has one frequency."""
-    HarmonicTrap.of(masses, external)
-
-
 def _harmonic_shape(potential: Potential | None, particle: int) -> Shape:
     """Return the potential of a particle if it is a harmonic shape that confines, or refuse it."""
     if isinstance(potential, Shape) and potential.name == "harmonic" and potential.beta > 0:

@@ -21,7 +21,7 @@ from softiga._quantities.units import checked_units, mass_factor
 from softiga._types import Pair, Potential
 
 from .bodies import Bodies
-from .harmonic_trap import check_harmonic_trap
+from .harmonic_trap import HarmonicTrap
 from .input_checks import (
     MAX_BODIES,
     checked_charges,
@@ -127,7 +127,7 @@ class System:
             force = settled_force(self.three_body_potential, self._bodies, check_ranges=not _stored)
             self._set(three_body_potential=force)
         if self._bodies_with_trap > MAX_BODIES:
-            check_harmonic_trap(self.masses, self.external)
+            HarmonicTrap.of(self.masses, self.external)  # which refuses any other trap
 
     def _set(self, **values: object) -> None:
         """Set fields of this frozen dataclass, while it is being made."""

@@ -20,6 +20,7 @@ The indicators of the box edges and of round-off are read off the same samples o
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -143,6 +144,7 @@ class _StatesOnAxis:
         """Sum an array of shape (states, quadrature points) over the points of each element."""
         return at_points.reshape(len(at_points), *self._axis.points.shape).sum(axis=2)
 
+    @cached_property
     def _kinetic_energies(self) -> Array:
         """Return kappa u'^2 times the weight of each point, in shape (states, points)."""
         return self._kappa_at_points.ravel() * np.abs(self._squared(self._axis.slope_sampler))
@@ -156,7 +158,7 @@ class _StatesOnAxis:
         if len(self._axis.corners):
             missed = missed + self._kink_errors()
         if (mass := self._patch.varying_mass) is not None:
-            missed = missed + self._by_element(self._kinetic_energies()) * mass.missed
+            missed = missed + self._by_element(self._kinetic_energies) * mass.missed
         return self._jump_errors() + np.where(self._is_indivisible, 0, missed)
 
     def _jump_errors(self) -> Array:
@@ -245,7 +247,7 @@ class _StatesOnAxis:
         """Return a share of the kinetic energy in the elements that can shrink no further."""
         if not self._is_indivisible.any():
             return 0.0
-        kinetic = self._by_element(self._kinetic_energies())
+        kinetic = self._by_element(self._kinetic_energies)
         counted = np.where(self._is_indivisible, 1.0, 0.0)
         return _INDIVISIBLE_SHARE * kinetic @ counted
 
@@ -266,7 +268,7 @@ class _StatesOnAxis:
         if not orders:
             return 0.0
         heights = np.abs(np.asarray(self._patch.potential.on_axis[self._axis_number])).ravel()
-        energies = self._by_element(self._kinetic_energies() + heights * self._probabilities)
+        energies = self._by_element(self._kinetic_energies + heights * self._probabilities)
         total = np.zeros(len(energies))
         for place, order in orders.items():
             beside_the_end = energies[:, 0] if place == 0 else energies[:, -1]
@@ -304,7 +306,7 @@ class _StatesOnAxis:
             return 0.0
         axis = self._axis
         points = axis.points.ravel()
-        densities = self._kinetic_energies() / axis.weights.ravel()
+        densities = self._kinetic_energies / axis.weights.ravel()
         corners = np.append(axis.nodes[0], axis.corners)
         total = np.zeros(len(densities))
         for step in mass.steps[(mass.steps >= axis.nodes[0]) & (mass.steps < axis.nodes[-1])]:

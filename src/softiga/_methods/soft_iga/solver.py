@@ -17,6 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from softiga._adaptive.interface import States
+from softiga._bases.bsplines.axis import BSplineAxis
 from softiga._bases.bsplines.patch import SplinePatch
 from softiga._bases.bsplines.stencil import half_bandwidth
 from softiga._bases.bsplines.wave_functions import SplinePiece, SplineWaveFunctions
@@ -99,8 +100,12 @@ class Box:
     @property
     def unknowns(self) -> int:
         """Return the number of basis functions, over all sectors and both kinds of statistics."""
-        of_each = zip(self.coordinates, self.frame.signs, strict=True)
-        return math.prod(each.splines(signs[0]).size_between_walls for each, signs in of_each)
+        return math.prod(axis.size_between_walls for axis in self._axes_of_first_sector)
+
+    @property
+    def _axes_of_first_sector(self) -> list[BSplineAxis]:
+        """Return the splines along each axis of the first sector, without assembling its patch."""
+        return [self.coordinates[a].splines(self.frame.signs[a][0]) for a in self.frame.order]
 
     @cached_property
     def sectors(self) -> list[BoxSector]:
@@ -115,7 +120,7 @@ class Box:
     @property
     def factorization_flops(self) -> int:
         """Return about the cost of factorizing a sector: unknowns * (half bandwidth)^2."""
-        axes = [self.coordinates[a].splines(self.frame.signs[a][0]) for a in self.frame.order]
+        axes = self._axes_of_first_sector
         sizes = tuple(axis.size for axis in axes)
         return math.prod(sizes) * half_bandwidth(sizes, tuple(axis.reach for axis in axes)) ** 2
 
@@ -239,7 +244,8 @@ def _nodes_of(hamiltonian: Hamiltonian, given: Discretization) -> tuple[Sequence
         return nodes, []
     (stated,) = nodes
     used = with_nodes_at_steps(stated, mass.steps, may_move=given.nodes is None)
-    if len(used) == len(stated) and np.allclose(used, stated, 0, _UNSEEN * np.ptp(stated)):
+    unseen = _UNSEEN * np.ptp(stated)
+    if len(used) == len(stated) and np.abs(used - stated).max() <= unseen:
         return [used], []
     return [used], ["A node was put at each step of the mass, where the states have a kink."]
 

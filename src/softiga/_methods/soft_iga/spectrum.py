@@ -53,11 +53,12 @@ def _eigenvalues(patch: SplinePatch, shift: float) -> Array:
     """
     shifted = stencil.sparse_matrix(patch.shifted(shift)).toarray()
     mass = patch.mass_matrix.toarray()
-    direct = linalg.eigvalsh(shifted, mass, driver="gv")
-    inverse = linalg.eigvalsh(mass, shifted, driver="gv", overwrite_a=True, overwrite_b=True)[::-1]
-    geometric_mean = math.sqrt(direct[-1] / inverse[0])
-    lower = np.count_nonzero(inverse * geometric_mean > 1)
-    return shift + np.append(1 / inverse[:lower], direct[lower:])
+    heights = linalg.eigvalsh(shifted, mass, driver="gv")  # lambda - shift
+    ascending = linalg.eigvalsh(mass, shifted, driver="gv", overwrite_a=True, overwrite_b=True)
+    reciprocals = ascending[::-1]  # 1 / (lambda - shift), in the order of the heights
+    geometric_mean = math.sqrt(heights[-1] / reciprocals[0])
+    below_the_mean = np.count_nonzero(reciprocals * geometric_mean > 1)
+    return shift + np.append(1 / reciprocals[:below_the_mean], heights[below_the_mean:])
 
 
 def condition_number(box: Box) -> float:
@@ -107,21 +108,28 @@ def _greatest_eigenvalue(patch: SplinePatch, gamma_0: float, at_least: float) ->
 
 def positive_shift(box: Box) -> float:
     """Return gamma_0 = max(0, -sum of the least value that each term takes in the box)."""
-    frame = box.frame
-    ends = np.array([box.coordinates[a].nodes[[0, -1]] for a in frame.order])
+    hamiltonian = box.frame.hamiltonian
+    _check_bounded_below(hamiltonian)
     total = 0.0
-    for term in frame.hamiltonian.terms:
-        minima = []
-        for (i, j), v in term.profiles.items():
-            if i < j:
-                # x_i - x_j is linear in the coordinates, and so is extreme in the box's corners.
-                parts = (frame.moves[i] - frame.moves[j])[:, np.newaxis] * ends
-                low = parts.min(axis=1).sum()
-                high = parts.max(axis=1).sum()
-                minima.append(_minimum_between(v, low, high))
-        total += min(minima)
-    _check_bounded_below(frame.hamiltonian)
+    for term in hamiltonian.terms:
+        total += min(
+            _minimum_between(v, *_range_of_separation(box, i, j))
+            for (i, j), v in term.profiles.items()
+            if i < j
+        )
     return max(0.0, -total)
+
+
+def _range_of_separation(box: Box, i: int, j: int) -> tuple[float, float]:
+    """Return the least and the greatest x_i - x_j in a box.
+
+    It is a sum of slope * coordinate over the axes, and each term is extreme at an end of its axis.
+    """
+    frame = box.frame
+    slopes = frame.moves[i] - frame.moves[j]
+    ends = np.array([box.coordinates[a].nodes[[0, -1]] for a in frame.order])
+    terms_at_ends = slopes[:, np.newaxis] * ends
+    return terms_at_ends.min(axis=1).sum(), terms_at_ends.max(axis=1).sum()
 
 
 def _minimum_between(v: SurveyedPotential, low: float, high: float) -> float:
@@ -149,7 +157,8 @@ def _check_bounded_below(hamiltonian: Hamiltonian) -> None:
                 raise _no_least_value(f"at the wall x = {end.place:g}")
     for term in hamiltonian.other_terms:
         depth = max(v.scale for v in term.profiles.values())
-        if term.at(lambda i, j: np.zeros(1))[0] < term.minimum - depth:
+        (where_all_meet,) = term.at(lambda i, j: np.zeros(1))  # every separation is 0
+        if where_all_meet < term.minimum - depth:
             raise _no_least_value("where the bodies meet")
 
 

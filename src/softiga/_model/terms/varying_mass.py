@@ -105,7 +105,7 @@ class VaryingMass:
     """This is a mass m(x) that has been surveyed.
 
     Attributes:
-        profile: the survey of log m, with its breakpoints, cuts and length scales.
+        profile: the survey of log(m / m_0) + 1, with its breakpoints, cuts and length scales.
     """
 
     profile: SurveyedPotential
@@ -116,7 +116,8 @@ class VaryingMass:
         """Survey the mass of a particle that moves in V, or refuse it."""
         ratio = _MassRatio(mass, space)
         with _naming_the_key():
-            # With this kappa, a change of log m by 1 counts over the potential's own length.
+            # A survey weighs a change of its function over a length L against kappa / L^2. With
+            # this kappa, that is a change of log m by 1 over the potential's own length.
             kappa = 1.0 if v is None else v.unit**2
             profile = survey_by_sampling(_LogRatio(mass, ratio), kappa, (space.low, space.high))
             profile = replace(profile, even=profile.even and space.low == -space.high)
@@ -128,15 +129,16 @@ class VaryingMass:
         """Refuse a mass that is far from the reference, except out in a tail where V confines.
 
         Where V has a finite limit, a mass that vanishes or grows for ever would move the threshold
-        or change how many states lie below it.
+        or change how many states lie below it. `limits` are those of V at -inf and at +inf.
         """
         x = np.union1d(self.profile.x, self.profile.breakpoints)
         is_extreme = np.abs(np.log(self.factor(x))) > math.log(MAX_MASS_RATIO)
         moderate = x[~is_extreme]
-        if space.low == -math.inf and limits[0] == math.inf:
-            is_extreme &= x > moderate[0]
-        if space.high == math.inf and limits[1] == math.inf:
-            is_extreme &= x < moderate[-1]
+        left_limit, right_limit = limits
+        if space.low == -math.inf and left_limit == math.inf:
+            is_extreme[x < moderate[0]] = False
+        if space.high == math.inf and right_limit == math.inf:
+            is_extreme[x > moderate[-1]] = False
         if not is_extreme.any():
             return
         faults = x[is_extreme]
